@@ -1,0 +1,58 @@
+# Every target creates the environment it needs. `make PYTHON=python3.13 book` picks the interpreter.
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+BENCH_READY := .venv-bench/.ready
+NOTEBOOKS ?= $(wildcard book/*.ipynb book/reference/*.ipynb)
+CHECK_PYTHON := import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: name one with make PYTHON=...")
+
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lab lint notebooks studies bench env clean
+
+# Execute every notebook and write the site to _build/html. Warnings are errors.
+book: $(READY)
+	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+
+# The library's tests and doctests, every notebook against its stored outputs, and the site.
+test: $(READY)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+lab: $(READY)
+	$(BIN)/jupyter lab book
+
+lint: $(READY)
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# Refresh the stored outputs: all of them, or `make notebooks NOTEBOOKS=book/intervals.ipynb`.
+notebooks: $(READY)
+	$(BIN)/jupyter nbconvert --to notebook --execute --inplace \
+		--ExecutePreprocessor.record_timing=False --CoalesceStreamsPreprocessor.enabled=True \
+		$(NOTEBOOKS)
+
+# Recompute the full-scale simulation studies that the book reads.
+studies: $(READY)
+	$(BIN)/lifetest study all --out data/studies
+
+# Compare with other libraries, which get an environment of their own.
+bench: $(BENCH_READY)
+	.venv-bench/bin/python tests/benchmarks/run.py
+
+env: $(READY)
+
+clean:
+	rm -rf _build dist
+
+$(READY): requirements.txt pyproject.toml
+	@$(PYTHON) -c '$(CHECK_PYTHON)'
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	touch $@
+
+$(BENCH_READY): tests/benchmarks/requirements.txt pyproject.toml
+	@$(PYTHON) -c '$(CHECK_PYTHON)'
+	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
+	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check -r $< -e .
+	touch $@

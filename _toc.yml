@@ -1,0 +1,31 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: "Part I: Foundations"
+    numbered: 2
+    chapters:
+      - file: book/censored-life-tests
+  - caption: "Part II: Three papers"
+    numbered: 2
+    chapters:
+      - file: book/chen-bathtub
+      - file: book/binomial-removals
+      - file: book/joint-censoring
+  - caption: "Part III: Practice"
+    numbered: 2
+    chapters:
+      - file: book/intervals
+      - file: book/planning
+      - file: book/your-own-data
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/notation
+      - file: book/reference/datasets
+      - file: book/reference/files
+      - file: book/reference/studies
+      - file: book/reference/differences
+      - file: book/reference/speed
+      - file: book/reference/adding-a-family
+      - file: book/reference/publishing
+      - file: book/reference/bibliography
