@@ -1,0 +1,112 @@
+"""The data sets, printed tables and study results that are installed with the package."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+import lifetest as lt
+
+__all__ = ["load", "path", "printed", "table"]
+
+
+def load(name: str) -> Any:
+    """Load a data set, ready to fit.
+
+    Parameters
+    ----------
+    name : str
+        "aarset", "aarset_progressive", "bladder", "generator_fans", "insulating_fluid_34kv" or
+        "wu_progressive".
+
+    Returns
+    -------
+    Sample or JointSample
+        A `JointSample` for "bladder", which has the groups X and Y, and a `Sample` otherwise.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> from lifetest import datasets
+    >>> fit = lt.fit(datasets.load("generator_fans"), lt.Weibull)
+    >>> print(f"{fit.params['beta']:.3f}")
+    1.058
+    """
+    rows = table(name)
+    if "group" in rows:
+        groups = {str(label): _sample(part) for label, part in rows.groupby("group")}
+        return lt.JointSample.from_groups(groups)
+    return _sample(rows)
+
+
+def table(name: str) -> pd.DataFrame:
+    """Read the file of a data set, named as for `load`.
+
+    Examples
+    --------
+    >>> from lifetest import datasets
+    >>> print(datasets.table("wu_progressive").columns.tolist())
+    ['time', 'removed']
+    """
+    return _read(_root(), name, "data set")
+
+
+def printed(name: str) -> pd.DataFrame:
+    """Read a table as its paper prints it, misprints included.
+
+    Parameters
+    ----------
+    name : str
+        The paper and the table's number: "chen_table6", "binomial_table2", "joint_table10" and
+        so on. The book's page on data sets lists the tables and their columns.
+
+    Examples
+    --------
+    >>> from lifetest import datasets
+    >>> datasets.printed("joint_table3")["alpha"].tolist()
+    [10.977, 4.0034]
+    """
+    return _read(_root() / "printed", name, "printed table")
+
+
+def path(relative: str | Path) -> Path:
+    """Locate a file or folder among the package's data.
+
+    Parameters
+    ----------
+    relative : str or Path
+        Its path inside the data folder, such as "aarset.csv" or "studies".
+
+    Examples
+    --------
+    >>> from lifetest import datasets
+    >>> datasets.path("aarset.csv").is_file()
+    True
+    """
+    root = _root()
+    inside = not Path(relative).anchor and ".." not in Path(relative).parts
+    if not (inside and (root / relative).exists()):
+        known = ", ".join(sorted(entry.name for entry in root.iterdir()))
+        raise ValueError(f"{str(relative)!r} is not in the package's data, which holds: {known}.")
+    return root / relative
+
+
+def _root() -> Path:
+    """The data folder: inside the package once installed, beside lib/ in a checkout."""
+    package = Path(__file__).resolve().parent
+    return package / "data" if (package / "data").is_dir() else package.parents[1] / "data"
+
+
+def _read(folder: Path, name: str, kind: str) -> pd.DataFrame:
+    known = sorted(file.stem for file in folder.glob("*.csv"))
+    if name not in known:
+        raise ValueError(f"There is no {kind} named {name!r}: choose from {', '.join(known)}.")
+    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+
+
+def _sample(rows: pd.DataFrame) -> lt.Sample:
+    if "removed" in rows:
+        return lt.Sample.progressive(rows["time"].to_numpy(), rows["removed"].to_numpy())
+    return lt.Sample(rows["time"].to_numpy(), rows["event"].to_numpy())
