@@ -1,5 +1,6 @@
 """The book's Sphinx extension: alt text for computed figures, and "Author (year)" citations."""
 
+import re
 from dataclasses import dataclass, field
 
 from docutils import nodes
@@ -11,6 +12,8 @@ from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferen
 
 logger = logging.getLogger(__name__)
 
+CITATION_LINK = re.compile(r"\[([^][]+)\]\((?:reference/)?bibliography\.md#([\w-]+)\)")
+
 
 def round_brackets() -> BracketStyle:
     return BracketStyle(left="(", right=")", sep="; ")
@@ -20,6 +23,19 @@ def round_brackets() -> BracketStyle:
 class RoundAuthorYear(AuthorYearReferenceStyle):
     bracket_parenthetical: BracketStyle = field(default_factory=round_brackets)
     bracket_textual: BracketStyle = field(default_factory=round_brackets)
+
+
+def links_to_citations(app: Sphinx, docname: str, source: list[str]) -> None:
+    """Turn `[Chen (2000)](reference/bibliography.md#chen2000)` into a citation of that key.
+
+    Notebooks cite by such links because JupyterLab shows a citation role as a bare key. A text
+    with no brackets round the year, "Chen, 2000", gives that form.
+    """
+
+    def role(link: re.Match[str]) -> str:
+        return f"{{cite:{'t' if link[1].endswith(')') else 'alp'}}}`{link[2]}`"
+
+    source[0] = CITATION_LINK.sub(role, source[0])
 
 
 def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
@@ -38,5 +54,6 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
 
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
+    app.connect("source-read", links_to_citations)
     app.connect("doctree-read", describe_figures)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

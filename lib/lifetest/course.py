@@ -1,6 +1,6 @@
 """What the book's notebooks share: one look, figures with alt text, and the library's source.
 
-`show` and `source` write to a notebook, so they need IPython, which every Jupyter kernel has.
+`show` and `source` write to a notebook, so they need IPython and Pygments, which come with Jupyter.
 """
 
 import ast
@@ -103,13 +103,22 @@ def source(*objects: Any) -> None:
     if not objects:
         raise ValueError("Nothing to display: pass a function, a method or a class.")
     code = "\n\n\n".join(_without_docstrings(obj) for obj in objects)
-    _display({"text/markdown": f"````python\n{code}\n````", "text/plain": code}, {})
+    _display({"text/html": _highlighted(code), "text/plain": code}, {})
 
 
 def _display(data: dict[str, str], metadata: dict[str, Any]) -> None:
     from IPython.display import display
 
     display(data, metadata=metadata, raw=True)
+
+
+def _highlighted(code: str) -> str:
+    """Mark code up with Pygments' classes, which both the site and JupyterLab colour."""
+    from pygments import highlight
+    from pygments.formatters import HtmlFormatter
+    from pygments.lexers import PythonLexer
+
+    return highlight(code, PythonLexer(), HtmlFormatter())
 
 
 def _png(figure: Figure) -> bytes:
