@@ -19,7 +19,7 @@ test: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
 
 lab: $(READY)
-	$(BIN)/jupyter lab book
+	$(BIN)/jupyter lab --allow-root book
 
 lint: $(READY)
 	$(BIN)/ruff check

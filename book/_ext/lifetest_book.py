@@ -1,4 +1,4 @@
-"""The book's Sphinx extension: alt text for computed figures, and "Author (year)" citations."""
+"""The book's Sphinx extension: figures' alt text, citations and the scripts that pages load."""
 
 import re
 from dataclasses import dataclass, field
@@ -52,8 +52,18 @@ def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
                 logger.warning("figure without alt text: use course.show(...)", location=bundle)
 
 
+def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
+    """Leave out the scripts of Thebe, which is unused and raises an error on every page."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename} {script.attributes.get('body')}".lower()
+    ]
+
+
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
     app.connect("source-read", links_to_citations)
     app.connect("doctree-read", describe_figures)
+    app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
