@@ -1,0 +1,162 @@
+"""Numerical tools that work on a whole batch of one-dimensional problems at once."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable
+from typing import Any, ParamSpec, TypeAlias, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.optimize import brentq
+
+Array: TypeAlias = NDArray[Any]
+#: A number for one sample, an array with one entry per replicate for a batch.
+Value: TypeAlias = Any
+#: The replicates to work on: indices or a slice.
+Rows: TypeAlias = Array | slice
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
+
+ALL = slice(None)
+HUGE = 1e300
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+
+def quiet(function: Callable[P, R]) -> Callable[P, R]:
+    """Let overflow give inf and 0/0 give NaN without a warning; the function deals with both."""
+
+    @functools.wraps(function)
+    def wrapper(*args: P.args, **kwargs: P.kwargs) -> R:
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return wrapper
+
+
+def nan_low(x: Array) -> Array:
+    """Read NaN as minus infinity: a log-likelihood whose terms overflow is that low."""
+    return np.fmax(x, -np.inf)
+
+
+def log_expm1(x: Array) -> Array:
+    """log(exp(x) - 1), for any x > 0."""
+    return x + np.log(-np.expm1(-x))
+
+
+def log_expm1_exp(x: Array) -> Array:
+    """log(exp(exp(x)) - 1), also where exp(x) underflows."""
+    return np.where(x < -37, x, log_expm1(np.exp(x)))
+
+
+def log_softplus(x: Array) -> Array:
+    """log(log(1 + exp(x))), also where exp(x) overflows or underflows."""
+    return np.where(x < -37, x, np.log(np.logaddexp(0, x)))
+
+
+def derivative(f: Callable[[Array], Array], x: Array, step: Value = 1e-3) -> Array:
+    """A fourth-order central difference."""
+    near = f(x + step) - f(x - step)
+    far = f(x + 2 * step) - f(x - 2 * step)
+    return (8 * near - far) / (12 * step)
+
+
+def pick(table: Array, index: Array) -> Array:
+    """``table[index[j], j]`` for every column j."""
+    return table[index, np.arange(table.shape[1])]
+
+
+def solve(
+    f: Callable[[Array, Rows], Array],
+    a: Array,
+    b: Array,
+    fa: Array,
+    fb: Array,
+    tolerance: float = 1e-8,
+) -> Array:
+    """Find a root of ``f`` in each bracket [a, b], where ``fa`` and ``fb`` differ in sign.
+
+    ``f(x, rows)`` evaluates the problems ``rows`` at ``x``; NaN counts as negative. The method is
+    Chandrupatla's: inverse quadratic interpolation where that is safe, bisection elsewhere. It
+    stops when an interpolation step is below ``tolerance``, which leaves an error far smaller.
+    SciPy's ``elementwise.find_root`` has the same method, but spends longer on its own
+    book-keeping than a whole fit takes here.
+    """
+    if a.size == 1:
+        return _solve_one(f, a.item(), b.item(), fa.item(), fb.item(), tolerance)
+    root = np.full(a.size, np.nan)
+    index = np.arange(a.size)
+    rows: Rows = ALL
+    fa, fb = _finite(fa), _finite(fb)
+    t = np.fmin(np.fmax(fa / (fa - fb), 0.05), 0.95)
+    x = a + t * (b - a)
+    waiting = np.ones(a.size, dtype=bool)
+    for _ in range(200):
+        fx = _finite(f(x, rows))
+        same = (fx > 0) == (fa > 0)
+        c, fc = np.where(same, a, b), np.where(same, fa, fb)
+        b, fb = np.where(same, b, a), np.where(same, fb, fa)
+        a, fa = x, fx
+        width, rise, other = b - a, fb - fa, fb - fc
+        xi, phi = width / (b - c), rise / other
+        safe = (phi * phi < xi) & ((1 - phi) ** 2 < 1 - xi)
+        t = fa / other * (fc / rise - (c - a) / width * fb / (fc - fa))
+        step = np.where(safe, t, 0.5) * width
+        step[fa == 0] = 0.0
+        x = a + step
+        small = np.where(safe, tolerance, 1e-4 * tolerance) + 1e-15 * np.abs(x)
+        done = waiting & ~(np.abs(step) > small)
+        if done.any():
+            root[index[done]] = x[done]
+            waiting &= ~done
+            left = np.count_nonzero(waiting)
+            if left == 0:
+                return root
+            if left < 0.8 * waiting.size:
+                keep = np.flatnonzero(waiting)
+                index, x, a, b, fa, fb, waiting = (
+                    v[keep] for v in (index, x, a, b, fa, fb, waiting)
+                )
+                rows = index
+    raise ArithmeticError("A bracketed root search did not converge.")
+
+
+def _finite(x: Array) -> Array:
+    return np.fmin(np.fmax(x, -1e150), 1e150)
+
+
+def _solve_one(
+    f: Callable[[Array, Rows], Array], a: float, b: float, fa: float, fb: float, tolerance: float
+) -> Array:
+    """A single root, by SciPy's compiled loop."""
+
+    def scalar(x: float) -> float:
+        value = fa if x == a else fb if x == b else f(np.array([x]), ALL).item()
+        return min(value, 1e150) if value > -1e150 else -1e150
+
+    if np.isnan(a + b):
+        return np.array([np.nan])
+    return np.array([brentq(scalar, a, b, xtol=1e-3 * tolerance, maxiter=500)])
+
+
+def maximise(f: Callable[[Array], Array], nodes: Array, steps: int = 24) -> tuple[Array, Array]:
+    """The highest point of ``f`` in each column: the best node, refined by golden section.
+
+    ``nodes`` has one column per problem and must be fine enough to land on the right hill.
+    """
+    nodes = np.sort(nodes, axis=0)
+    values = nan_low(f(nodes))
+    best = values.argmax(axis=0)
+    x, fx = pick(nodes, best), pick(values, best)
+    gap = 1e-9 * np.abs(x)  # nodes this close to the best are copies of it
+    left = np.where(nodes < x - gap, nodes, nodes[0]).max(axis=0)
+    right = np.where(nodes > x + gap, nodes, nodes[-1]).min(axis=0)
+    for _ in range(steps):
+        trial = x + 0.381966 * np.where(right - x > x - left, right - x, left - x)
+        value = nan_low(f(trial))
+        better = value > fx
+        loser = np.where(better, x, trial)
+        x, fx = np.where(better, trial, x), np.where(better, value, fx)
+        left, right = np.where(loser < x, loser, left), np.where(loser > x, loser, right)
+    return x, fx

@@ -1,0 +1,82 @@
+"""The posterior density, with alpha integrated out."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .._numerics import ALL, Array, Rows, nan_low
+from ..families import Family
+from ..likelihood.curve import Curve
+from .prior import GammaPrior
+
+#: Beyond this |log beta|, floating point gives out and the likelihood is continued as a power.
+REACH = 450.0
+
+
+@dataclass(frozen=True)
+class Density:
+    """The marginal posterior of u = log beta, and the law of alpha given beta.
+
+    With the prior Gamma(a, b), alpha given beta is Gamma(d + a, b + K(beta)). If alpha is known
+    it is a point mass, described here by the rate 1 / alpha.
+    """
+
+    curve: Curve
+    prior: GammaPrior
+    #: log beta if beta is known, else None.
+    known_u: float | None
+
+    @property
+    def family(self) -> type[Family]:
+        return self.curve.kernel.family
+
+    @property
+    def shape(self) -> Array | None:
+        """The shape of alpha's gamma law; None if alpha is known."""
+        return None if self.prior.alpha is None else self.curve.data.d + self.prior.alpha[0]
+
+    def take(self, rows: Rows) -> Density:
+        """Some replicates."""
+        return self if rows is ALL else replace(self, curve=self.curve.take(rows))
+
+    def at(self, u: Array) -> tuple[Array, Array]:
+        """The log of the marginal density at u, up to a constant, and the log rate of alpha."""
+        A, log_K = self.curve.sums(np.clip(u, -REACH, REACH))
+        log_density = A + self.curve.data.d * np.minimum(u + REACH, 0)
+        if self.prior.beta is not None:
+            shape, rate = self.prior.beta
+            log_density += shape * u - rate * np.exp(u)
+        if self.prior.alpha is None:
+            held = self.curve.held or 0.0
+            return nan_low(log_density - np.exp(held + log_K)), np.full(u.shape, -held)
+        log_b = np.log(self.prior.alpha[1])
+        log_rate = np.maximum(log_K, log_b) + np.log(1 + np.exp(-np.abs(log_K - log_b)))
+        return nan_low(log_density - self.shape * log_rate), log_rate
+
+    def joint(self, log_alpha: Array, u: Array) -> Array:
+        """The log density of (log alpha, u), up to a constant."""
+        log_density, log_rate = self.at(u)
+        if self.shape is None:
+            return log_density
+        z = log_alpha + log_rate
+        return nan_low(log_density + self.shape * z - np.exp(z))
+
+    def draw_log_alpha(self, log_rate: Array, rng: np.random.Generator) -> Array:
+        """Draw log alpha given the rates, of shape (draws, replicates)."""
+        if self.shape is None:
+            return -log_rate
+        return log_gamma_draws(self.shape, log_rate.shape, rng) - log_rate
+
+
+def log_gamma_draws(shape: Array, size: tuple[int, ...], rng: np.random.Generator) -> Array:
+    """Logs of standard gamma variates, which for a tiny shape would themselves underflow."""
+    if shape.min() >= 1:
+        return np.log(rng.standard_gamma(shape, size))
+    return np.log(rng.standard_gamma(shape + 1, size)) - rng.standard_exponential(size) / shape
+
+
+def beta_of(u: Array) -> Array:
+    """exp(u), kept where the families can be evaluated."""
+    return np.exp(np.clip(u, -REACH, REACH))

@@ -1,0 +1,255 @@
+"""A posterior represented by draws, weighted or not."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _validate as validate
+from .._numerics import Array, Value, quiet
+from .._results import unbatch
+from ..families import Family
+from ..quantities import Alpha, Beta, Quantity
+from .losses import Moments
+from .moments import tilt
+from .summaries import Summaries
+
+if TYPE_CHECKING:
+    from .posterior import Posterior
+
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
+class Draws(Summaries):
+    """Draws from a posterior, from :meth:`Posterior.draw` or from a sampler of your own.
+
+    Parameters
+    ----------
+    models : Family
+        A model whose parameters are the draws, as in ``Chen(alpha=alphas, beta=betas)``. A
+        two-dimensional array holds one row of draws for each replicate of a batch.
+    log_weights : array_like, optional
+        Importance weights on the log scale, up to a constant.
+    chains : int, optional
+        For Markov chains: how many, laid end to end.
+
+    Attributes
+    ----------
+    method : str
+    acceptance_rate : float or None
+        The share of proposals accepted, for rejection sampling and Metropolis-Hastings.
+
+    Notes
+    -----
+    An average of draws is finite even when the expectation is not. Draws made by this library
+    consult their posterior and return NaN in that case; draws of your own cannot.
+    """
+
+    family: type[Family]
+    fixed: dict[str, float]
+    method: str
+    chains: int | None
+    acceptance_rate: Value
+    #: All three are (replicates, draws).
+    _log_alpha: Array
+    _log_beta: Array
+    _log_weights: Array | None
+    _posterior: Posterior | None
+    _is_batch: bool
+
+    def __init__(
+        self, models: Family, log_weights: ArrayLike | None = None, *, chains: int | None = None
+    ) -> None:
+        if not isinstance(models, Family):
+            raise ValueError("Give the draws as a model, as in Chen(alpha=alphas, beta=betas).")
+        log_alpha, u = np.broadcast_arrays(models.log_alpha, np.log(models.beta))
+        if u.ndim not in (1, 2) or u.size == 0:
+            raise ValueError(f"The draws have shape {u.shape}; give a list, or rows for a batch.")
+        if log_weights is not None:
+            log_weights = validate.numbers(log_weights, "log_weights")
+            if log_weights.shape != u.shape:
+                raise ValueError(f"log_weights has shape {log_weights.shape}, the draws {u.shape}.")
+            rule = "a log weight must be below infinity"
+            validate.require(log_weights < np.inf, log_weights, "log_weights", rule)
+            if (log_weights.max(axis=-1) == -np.inf).any():
+                raise ValueError("Every weight is zero, so the draws say nothing.")
+            log_weights = np.atleast_2d(log_weights)
+        if chains is not None and u.shape[-1] % validate.integer(chains, "chains"):
+            raise ValueError(f"{u.shape[-1]} draws cannot be {chains} chains of equal length.")
+        vars(self).update(
+            family=type(models),
+            fixed={},
+            method="own",
+            chains=chains,
+            acceptance_rate=None,
+            _log_alpha=np.atleast_2d(log_alpha),
+            _log_beta=np.atleast_2d(u),
+            _log_weights=log_weights,
+            _posterior=None,
+            _is_batch=u.ndim == 2,
+        )
+
+    @classmethod
+    def _of(cls, posterior: Posterior, **fields: Any) -> Draws:
+        draws = object.__new__(cls)
+        vars(draws).update(
+            fields,
+            family=posterior.family,
+            fixed=posterior.fixed,
+            _posterior=posterior,
+            _is_batch=posterior._batched,
+        )
+        return draws
+
+    @property
+    def _batched(self) -> bool:
+        return self._is_batch
+
+    def _rows(self, values: Array) -> Array:
+        return values if self._batched else values[0]
+
+    @property
+    def size(self) -> int:
+        """The number of draws for each replicate."""
+        return self._log_beta.shape[1]
+
+    @property
+    def params(self) -> dict[str, Array]:
+        """The draws of each parameter; for a batch, one row per replicate."""
+        logs = zip(self.family.parameters, (self._log_alpha, self._log_beta), strict=False)
+        return {name: self._rows(np.exp(values)) for name, values in logs}
+
+    @property
+    def weights(self) -> Array:
+        """The weights, scaled to add up to 1."""
+        return self._rows(self._weights)
+
+    @cached_property
+    def _weights(self) -> Array:
+        if self._log_weights is None:
+            return np.broadcast_to(1 / self.size, self._log_beta.shape)
+        weights = np.exp(self._log_weights - self._log_weights.max(axis=1, keepdims=True))
+        return weights / weights.sum(axis=1, keepdims=True)
+
+    def _working(self, quantity: Quantity) -> Array:
+        if isinstance(quantity, Alpha | Beta):
+            return self._log_alpha if isinstance(quantity, Alpha) else self._log_beta
+        beta = np.exp(np.maximum(self._log_beta, -450))
+        return quantity._working(self.family, self._log_alpha, beta)
+
+    @quiet
+    def values(self, target: Any) -> Array:
+        """The draws of a parameter, or of survival, hazard or a quantile."""
+        quantity = self._quantity(target)
+        return self._rows(quantity._natural(self._working(quantity)))
+
+    def effective_size(self, target: Any = None) -> Value:
+        """How many independent draws these are worth.
+
+        For weights it is 1 / sum(w^2). For chains it is ArviZ's bulk effective sample size: of
+        ``target``, or by default the smaller of the parameters'.
+        """
+        if self.chains is None:
+            return unbatch(1 / np.square(self._weights).sum(axis=1), self._batched)
+        return unbatch(self._diagnostic("ess", target).min(axis=0), self._batched)
+
+    def rhat(self, target: Any = None) -> Value:
+        """ArviZ's rank-normalised split R-hat: of ``target``, or the larger of the parameters'."""
+        if (self.chains or 0) < 2:
+            raise ValueError("R-hat compares Markov chains, and needs at least two of them.")
+        return unbatch(self._diagnostic("rhat", target).max(axis=0), self._batched)
+
+    @quiet
+    def _diagnostic(self, name: str, target: Any) -> Array:
+        from arviz_stats.base import array_stats
+
+        free = [p for p in self.family.parameters if p not in self.fixed]
+        draws = np.array([self._working(self._quantity(t)) for t in ([target] if target else free)])
+        chains = draws.reshape(*draws.shape[:2], self.chains or 1, -1)
+        return np.asarray(getattr(array_stats, name)(chains, chain_axis=-2, draw_axis=-1))
+
+    def _expect(self, quantity: Quantity, rule: Callable[[Moments], Array]) -> Array:
+        return rule(_Averages(self, quantity))
+
+    def _quantiles(self, quantity: Quantity, p: list[float]) -> Array:
+        weights = None if self._log_weights is None else self._weights
+        return quantity._natural(weighted_quantiles(self._working(quantity), weights, p))
+
+    def _shortest(self, quantity: Quantity, level: float) -> Array:
+        weights = None if self._log_weights is None else self._weights
+        return chen_shao(quantity._natural(self._working(quantity)), weights, level)
+
+    def __repr__(self) -> str:
+        head = f"{self.size:,} {self.method} draws from a {self.family.__name__} posterior"
+        if self._batched:
+            return f"{head}, for each of {len(self._log_beta):,} samples"
+        facts = [f"Effective size {self.effective_size():,.0f}"]
+        if self.acceptance_rate is not None:
+            facts.append(f"acceptance rate {self.acceptance_rate:.0%}")
+        if (self.chains or 0) > 1:
+            facts.append(f"R-hat {self.rhat():.3f} over {self.chains} chains")
+        return "\n".join([head, ", ".join(facts), self._table()])
+
+
+@dataclass(frozen=True)
+class _Averages:
+    """Weighted averages in place of expectations."""
+
+    draws: Draws
+    quantity: Quantity
+
+    def log_power(self, k: float) -> Array:
+        terms = k * self.quantity._log(self.draws._working(self.quantity))
+        return self._log_mean(terms, "power", k)
+
+    def log_mgf(self, s: float) -> Array:
+        terms = s * self.quantity._natural(self.draws._working(self.quantity))
+        return self._log_mean(terms, "mgf", s)
+
+    def mean_log(self) -> Array:
+        logs, weights = self.quantity._log(self.draws._working(self.quantity)), self.draws._weights
+        return np.where(weights > 0, weights * logs, 0.0).sum(axis=1)
+
+    def _log_mean(self, terms: Array, kind: str, k: float) -> Array:
+        weights = self.draws._weights
+        if self.draws._log_weights is not None and not weights.all():
+            terms = np.where(weights > 0, terms, -np.inf)
+        top = terms.max(axis=1)
+        mean = top + np.log(np.einsum("bs,bs->b", weights, np.exp(terms - top[:, None])))
+        if (exact := self.draws._posterior) is None:
+            return mean
+        infinite = exact._each(lambda g: g.diverges(tilt(self.quantity, kind, k, g.density)))
+        return np.where(infinite, np.inf, mean)
+
+
+def _sorted(values: Array, weights: Array) -> tuple[Array, Array]:
+    """Each row in order, with the cumulative weights."""
+    order = np.argsort(values, axis=1)
+    total = np.cumsum(np.take_along_axis(weights, order, 1), axis=1)
+    return np.take_along_axis(values, order, 1), total / total[:, -1:]
+
+
+def weighted_quantiles(values: Array, weights: Array | None, p: list[float]) -> Array:
+    """For each p and each row, the least draw with at least that weight at or below it."""
+    if weights is None:
+        return np.quantile(values, p, axis=1, method="inverted_cdf")
+    values, total = _sorted(values, weights)
+    rows = np.arange(len(values))
+    return np.array([values[rows, (total < q).sum(axis=1)] for q in p])
+
+
+def chen_shao(values: Array, weights: Array | None, level: float) -> Array:
+    """For each row, the shortest interval between two draws that holds ``level`` of the weight."""
+    if weights is None:
+        weights = np.ones(values.shape)
+    ends = np.empty((2, len(values)))
+    for i, (x, total) in enumerate(zip(*_sorted(values, weights), strict=True)):
+        before = np.append(0.0, total[: np.searchsorted(total, 1 - level + 1e-12)])
+        last = np.minimum(np.searchsorted(total, before + level - 1e-12), len(x) - 1)
+        first = np.argmin(x[last] - x[: len(last)])
+        ends[:, i] = x[first], x[last[first]]
+    return ends

@@ -1,0 +1,131 @@
+"""Loss functions, and the Bayes estimate and posterior risk under each.
+
+A loss sees a posterior only through three kinds of expectation, so each is written once for the
+exact posterior, for draws and for approximations.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array, Value
+from .._results import warn
+
+
+class Moments(Protocol):
+    """Expectations of a positive quantity theta, one per replicate; infinite if they diverge."""
+
+    def log_power(self, k: float) -> Array:
+        """log E[theta ** k]."""
+
+    def log_mgf(self, s: float) -> Array:
+        """log E[exp(s theta)]."""
+
+    def mean_log(self) -> Array:
+        """E[log theta]."""
+
+
+class Loss(ABC):
+    """The cost of an estimate. Call it with an estimate and the truth."""
+
+    @abstractmethod
+    def __call__(self, estimate: Value, truth: Value) -> Value: ...
+
+    @abstractmethod
+    def _estimate(self, theta: Moments) -> Array:
+        """The estimate of least expected loss; NaN if the expectation that it needs diverges."""
+
+    @abstractmethod
+    def _risk(self, theta: Moments) -> Array:
+        """The expected loss of that estimate."""
+
+
+@dataclass(frozen=True)
+class SquaredError(Loss):
+    """(estimate - truth)^2. The Bayes estimate is the mean, and its risk is the variance."""
+
+    def __call__(self, estimate: Value, truth: Value) -> Value:
+        return (estimate - truth) ** 2
+
+    def _estimate(self, theta: Moments) -> Array:
+        return np.exp(_finite(theta.log_power(1)))
+
+    def _risk(self, theta: Moments) -> Array:
+        first, second = _finite(theta.log_power(1)), _finite(theta.log_power(2))
+        return -np.exp(second) * np.expm1(2 * first - second)
+
+
+@dataclass(frozen=True)
+class Linex(Loss):
+    """exp(c e) - c e - 1 for the error e = estimate - truth. With c > 0, too high costs more."""
+
+    c: float
+
+    def __post_init__(self) -> None:
+        vars(self)["c"] = _not_zero(self.c, "c")
+
+    def __call__(self, estimate: Value, truth: Value) -> Value:
+        error = self.c * (estimate - truth)
+        return np.expm1(error) - error
+
+    def _estimate(self, theta: Moments) -> Array:
+        return -_finite(theta.log_mgf(-self.c)) / self.c
+
+    def _risk(self, theta: Moments) -> Array:
+        return self.c * (np.exp(_finite(theta.log_power(1))) - self._estimate(theta))
+
+
+@dataclass(frozen=True)
+class GeneralEntropy(Loss):
+    """r^k - k log r - 1 for the ratio r = estimate / truth. With k = -1 it gives the mean."""
+
+    k: float
+
+    def __post_init__(self) -> None:
+        vars(self)["k"] = _not_zero(self.k, "k")
+
+    def __call__(self, estimate: Value, truth: Value) -> Value:
+        error = self.k * np.log(estimate / truth)
+        return np.expm1(error) - error
+
+    def _estimate(self, theta: Moments) -> Array:
+        return np.exp(-_finite(theta.log_power(-self.k)) / self.k)
+
+    def _risk(self, theta: Moments) -> Array:
+        return self.k * _finite(theta.mean_log()) + _finite(theta.log_power(-self.k))
+
+
+def check_loss(loss: Any) -> Loss:
+    """The loss that a user gave; squared error by default."""
+    if loss is None:
+        return SquaredError()
+    if not isinstance(loss, Loss):
+        raise ValueError(f"loss is {loss!r}; use SquaredError(), Linex(c) or GeneralEntropy(k).")
+    return loss
+
+
+def reported(values: Array, what: str, target: object, loss: Loss) -> Array:
+    """Pass estimates or risks on, with a warning if an infinite expectation has left a NaN."""
+    missing = np.count_nonzero(np.isnan(values))
+    if missing:
+        share = f" in {missing:,} of {values.size:,} samples" if values.size > 1 else ""
+        warn(
+            f"The posterior expectation needed for the {what} of {target} under {loss!r} is "
+            f"infinite{share}, so the result is NaN. The median and intervals always exist."
+        )
+    return values
+
+
+def _finite(x: Array) -> Array:
+    return np.where(np.isfinite(x), x, np.nan)
+
+
+def _not_zero(value: float, name: str) -> float:
+    if (number := validate.real(value, name)) == 0:
+        raise ValueError(f"{name} is 0, which makes the loss vanish; use a non-zero value.")
+    return number

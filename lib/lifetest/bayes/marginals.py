@@ -1,0 +1,141 @@
+"""The marginal posterior of one quantity, on its working scale."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+from scipy.special import gammainc, gammaincc, gammaincinv, gammaln, ndtri
+
+from .._numerics import ALL, Array, Rows, maximise, solve
+from ..quantities import Beta, Quantity
+from .density import beta_of
+from .moments import working
+from .quadrature import Grid
+
+#: Working values are kept within this bound, far outside what a float can show once transformed.
+BOUND = 1e5
+
+
+class Marginal(ABC):
+    """Arguments and results have one entry per replicate."""
+
+    def __init__(self, grid: Grid, quantity: Quantity) -> None:
+        self.grid, self.quantity = grid, quantity
+
+    @abstractmethod
+    def quantile(self, p: Array) -> Array: ...
+
+    @abstractmethod
+    def density(self, w: Array) -> Array: ...
+
+    def ends(self, below: Array, level: float) -> Array:
+        """The interval, on the natural scale, that leaves the probability ``below`` under it."""
+        p = np.array([below, below + level])
+        w = np.array([self.quantile(np.clip(q, 1e-10, 1 - 1e-10)) for q in p])
+        return self.quantity._natural(np.where(p <= 0, -np.inf, np.where(p >= 1, np.inf, w)))
+
+    def shortest(self, level: float) -> Array:
+        """The shortest interval of this probability."""
+
+        def narrowness(share: Array) -> Array:
+            if share.ndim > 1:
+                return np.array([narrowness(row) for row in share])
+            lower, upper = self.ends(share * (1 - level), level)
+            return lower - upper
+
+        shares = np.linspace(0, 1, 6)[:, None] + np.zeros(self.grid.u.shape[1])
+        return self.ends(maximise(narrowness, shares, steps=20)[0] * (1 - level), level)
+
+
+class OfBeta(Marginal):
+    """Beta itself, whose density is known up to the constant that the grid supplies."""
+
+    def quantile(self, p: Array) -> Array:
+        return self.grid.u_quantile(p)
+
+    def density(self, w: Array) -> Array:
+        return np.exp(self.grid.density.at(w)[0] - self.grid.log_total)
+
+
+class Mixture(Marginal):
+    """A quantity that involves an unknown alpha: a mixture over the nodes of gamma laws."""
+
+    def __init__(self, grid: Grid, quantity: Quantity) -> None:
+        super().__init__(grid, quantity)
+        used = (grid.weight > 1e-14).any(axis=1)
+        self.u, self.log_rate, self.weight = (x[used] for x in (grid.u, grid.log_rate, grid.weight))
+        self.beta = beta_of(self.u)
+        self.shape = np.asarray(grid.density.shape)
+
+    def _z(self, w: Array, rows: Rows = ALL) -> Array:
+        """The log of the standard gamma variate at which the quantity equals w, at each node."""
+        log_alpha = self.quantity._log_alpha(self.grid.density.family, w, self.beta[:, rows])
+        return log_alpha + self.log_rate[:, rows]
+
+    def cdf(self, w: Array, rows: Rows = ALL) -> Array:
+        tail = gammainc if self.quantity._direction > 0 else gammaincc
+        return np.nansum(self.weight[:, rows] * tail(self.shape[rows], np.exp(self._z(w, rows))), 0)
+
+    def quantile(self, p: Array) -> Array:
+        # The mixture's quantile lies between the least and greatest of its components' quantiles.
+        z = np.log(gammaincinv(self.shape, p if self.quantity._direction > 0 else 1 - p))
+        each = working(self.quantity, self.grid.density, z - self.log_rate, self.u)
+        each = np.where(self.weight > 1e-6 * np.minimum(p, 1 - p) / len(self.u), each, np.nan)
+        low = np.clip(np.fmin.reduce(each), -BOUND, BOUND) - 0.01
+        high = np.clip(np.fmax.reduce(each), -BOUND, BOUND) + 0.01
+
+        def miss(w: Array, rows: Rows = ALL) -> Array:  # nearly linear on the normal scale
+            return ndtri(np.clip(self.cdf(w, rows), 1e-300, 1 - 1e-16)) - ndtri(p[rows])
+
+        return _root_or_end(miss, low, high)
+
+    def density(self, w: Array) -> Array:
+        z = self._z(w)
+        stretch = np.abs(self._z(w + 1e-5) - self._z(w - 1e-5)) / 2e-5
+        terms = np.exp(self.shape * z - np.exp(z) - gammaln(self.shape)) * stretch
+        return np.nansum(self.weight * terms, axis=0)
+
+
+class FunctionOfBeta(Marginal):
+    """A quantity with alpha known. It need not be monotone, so it is taken cell by cell."""
+
+    def __init__(self, grid: Grid, quantity: Quantity) -> None:
+        super().__init__(grid, quantity)
+        u, below = grid.table(2048)
+        w = np.clip(working(quantity, grid.density, -grid.log_rate[0], u), -BOUND, BOUND)
+        self.low, self.mass = np.minimum(w[:-1], w[1:]), np.diff(below, axis=0)
+        self.length = np.maximum(np.abs(np.diff(w, axis=0)), 1e-12)
+
+    def cdf(self, w: Array, rows: Rows = ALL) -> Array:
+        shares = np.clip((w - self.low[:, rows]) / self.length[:, rows], 0, 1)
+        return (self.mass[:, rows] * shares).sum(axis=0)
+
+    def quantile(self, p: Array) -> Array:
+        high = (self.low + self.length).max(axis=0)
+        return _root_or_end(
+            lambda w, rows=ALL: self.cdf(w, rows) - p[rows], self.low.min(axis=0), high
+        )
+
+    def density(self, w: Array) -> Array:
+        inside = (self.low <= w) & (w < self.low + self.length)
+        return (inside * self.mass / self.length).sum(axis=0)
+
+
+def marginal(grid: Grid, quantity: Quantity) -> Marginal:
+    """The kind of marginal that suits this quantity."""
+    if isinstance(quantity, Beta):
+        return OfBeta(grid, quantity)
+    return (FunctionOfBeta if grid.density.shape is None else Mixture)(grid, quantity)
+
+
+def _root_or_end(miss: Callable[..., Array], low: Array, high: Array) -> Array:
+    """The root of an increasing function, or the end of the range beyond which it lies."""
+    at_low, at_high = miss(low), miss(high)
+    root = np.where(at_low >= 0, low, high)
+    rows = np.flatnonzero((at_low < 0) & (at_high > 0))
+    if rows.size:
+        bracket = (x[rows] for x in (low, high, at_low, at_high))
+        root[rows] = solve(lambda w, r: miss(w, rows[r]), *bracket)
+    return root

@@ -1,0 +1,65 @@
+"""Student t proposals, placed by the mean and covariance of the posterior on the log scale.
+
+In log beta the posterior's tails fall at least exponentially and the t's only as a power, so the
+ratio of the two is bounded.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import digamma, polygamma
+
+from .._numerics import Array, maximise
+from .quadrature import Grid
+
+FREEDOM = 4
+
+
+@dataclass(frozen=True)
+class Student:
+    """A t distribution for u = log beta, one for each replicate."""
+
+    centre: Array
+    scale: Array
+
+    @classmethod
+    def under(cls, grid: Grid) -> Student:
+        centre = grid.mean(grid.u)
+        return cls(centre, np.sqrt(grid.mean((grid.u - centre) ** 2)))
+
+    def draw(self, size: int, rng: np.random.Generator) -> Array:
+        return self.centre + self.scale * rng.standard_t(FREEDOM, (size, self.centre.size))
+
+    def log_density(self, u: Array) -> Array:
+        """Up to a constant."""
+        return -(FREEDOM + 1) / 2 * np.log(FREEDOM + ((u - self.centre) / self.scale) ** 2)
+
+
+def log_bound(grid: Grid, proposal: Student) -> Array:
+    """The log of a constant C with posterior <= C * proposal everywhere.
+
+    The ratio is maximised over the quadrature's nodes and over probes deep in both tails, and 1%
+    is added for safety.
+    """
+
+    def log_ratio(u: Array) -> Array:
+        return grid.density.at(u)[0] - proposal.log_density(u)
+
+    return maximise(log_ratio, np.vstack([grid.u, grid.probes[0]]), steps=10)[1] + 0.01
+
+
+def joint_shape(grid: Grid) -> tuple[Array, Array]:
+    """The mean (2, replicates) and Cholesky factor (2, 2, replicates) of (u, log alpha)."""
+    shape, beta = grid.density.shape, Student.under(grid)
+    level = grid.mean(grid.log_rate)
+    spread = grid.mean((grid.log_rate - level) ** 2)
+    together = grid.mean((level - grid.log_rate) * (grid.u - beta.centre))
+    along = np.where(beta.scale > 0, together / beta.scale, 0.0)
+    zero = np.zeros(level.size)
+    if shape is None:
+        return np.array([beta.centre, -level]), np.array([[beta.scale, zero], [zero, zero]])
+    across = np.sqrt(polygamma(1, shape) + np.maximum(spread - along**2, 0))
+    mean = np.array([beta.centre, digamma(shape) - level])
+    return mean, np.array([[beta.scale, zero], [along, across]])

@@ -1,0 +1,1 @@
+"""Designs: the rules by which a life test turns lifetimes into a sample."""

@@ -1,0 +1,118 @@
+"""What every design has: a number of units and an exact sampler."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _validate as validate
+from .._numerics import Array, Seed, quiet
+from ..families import Family
+from ..samples import Sample
+
+#: Simulated times are kept inside this range, so that a very heavy tail cannot give 0 or inf.
+TIME_RANGE = (1e-200, 1e200)
+
+
+class Design(ABC):
+    """A rule for running a life test of ``n`` units."""
+
+    n: int
+    #: Whether the test always ends at a set number of failures and withdraws units only at
+    #: failures. Its normalised spacings are then independent exponentials, which gives pivots.
+    _has_pivot: ClassVar[bool] = False
+
+    @abstractmethod
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        """Sorted times as (rows, size); failures and withdrawals as that or as (rows, 1)."""
+
+    @property
+    def _rows(self) -> int:
+        """The most rows that a simulated sample can have."""
+        return self.n
+
+    def _select(self, rows: Array) -> Design:
+        """The design for these replicates, if it holds anything that differs between them."""
+        return self
+
+    @quiet
+    def simulate(self, model: Family, size: int | None = None, rng: Seed = None) -> Sample:
+        """Run the test on units whose lifetimes follow ``model``.
+
+        Parameters
+        ----------
+        model : Family
+            The true distribution. If its parameters are arrays, each replicate has its own.
+        size : int, optional
+            The number of replicates in a batch. By default the result is a single sample.
+        rng : int or numpy.random.Generator, optional
+        """
+        size = batch_size(model, size)
+        validate.cells(self._rows, size or 1, "The batch")
+        time, failed, withdrawn = self._draw(model, size or 1, np.random.default_rng(rng))
+        batch = Sample._of(np.clip(time, *TIME_RANGE).T, failed.T, withdrawn.T, self)
+        return batch[0] if size is None else batch
+
+
+def batch_size(model: Any, size: int | None) -> int | None:
+    """The number of replicates that ``model`` and ``size`` ask for; None for a single sample."""
+    if not isinstance(model, Family):
+        raise ValueError(
+            f"model is {model!r}, but it needs parameters, as in lifetest.Weibull(alpha=1, beta=2)."
+        )
+    if not np.isfinite(model.log_alpha + model.beta).all():
+        raise ValueError("The model has missing parameters, so it cannot be simulated.")
+    shape = np.broadcast(model.log_alpha, model.beta).shape
+    if size is not None:
+        size = validate.integer(size, "size")
+    if len(shape) > 1 or (shape and size not in (None, shape[0])):
+        raise ValueError(f"The parameters have shape {shape}; give one for each of size={size}.")
+    return shape[0] if shape else size
+
+
+def failures_wanted(n: int, m: Any, name: str = "m") -> int:
+    """A number of failures that ``n`` units can supply."""
+    wanted = validate.integer(m, name)
+    if wanted > n:
+        raise ValueError(f"{name} is {wanted}, but {n} units can give at most {n} failures.")
+    return wanted
+
+
+def removal_scheme(removed: ArrayLike) -> tuple[int, ...]:
+    """A checked list of removals, one for each failure."""
+    scheme = validate.counts(removed, "removed")
+    if scheme.ndim != 1 or scheme.size == 0:
+        raise ValueError(
+            f"removed is {removed!r}; give one count for each failure, as in [2, 0, 3]."
+        )
+    return tuple(int(r) for r in scheme)
+
+
+def at_risk(removed: Array) -> Array:
+    """The units on test just before each failure, for removals along the first axis."""
+    return np.cumsum((removed + 1)[::-1], axis=0)[::-1]
+
+
+def failure_times(model: Family, removed: Array, size: int, rng: np.random.Generator) -> Array:
+    """The failure times of a progressive test; ``removed`` is (m, 1) or (m, size).
+
+    On the scale of the cumulative hazard every lifetime is standard exponential, so the wait for
+    the next failure is exponential with rate equal to the number of units still on test.
+    """
+    waits = rng.standard_exponential((len(removed), size)) / at_risk(removed)
+    return model._time_at(np.cumsum(waits, axis=0))
+
+
+def stop_at(time: Array, removed: Array, end: Array | float) -> tuple[Array, Array, Array]:
+    """Cut a progressive test short at ``end``, withdrawing the units then on test."""
+    seen = time <= end
+    left = ((removed + 1) * ~seen).sum(axis=0)
+    rows = min(len(time), seen.sum(axis=0).max() + 1)
+    first_unseen = np.arange(rows)[:, None] == seen.sum(axis=0)
+    withdrawn = (removed * seen)[:rows] + left * first_unseen
+    return np.minimum(time, end)[:rows], seen[:rows], withdrawn

@@ -1,0 +1,107 @@
+"""The complete, Type-I, Type-II and progressive Type-II designs."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array
+from ..families import Family
+from .base import Design, failure_times, failures_wanted, removal_scheme, stop_at
+
+
+class FixedScheme(Design):
+    """A design that withdraws a set number of survivors at each failure."""
+
+    _has_pivot = True
+
+    @property
+    def _removed(self) -> Array:
+        """The removals, as a column. By default all survivors go at the last failure."""
+        removed = np.zeros((self._rows, 1), dtype=np.int64)
+        removed[-1] = self.n - self._rows
+        return removed
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        removed = self._removed
+        return failure_times(model, removed, size, rng), np.ones_like(removed), removed
+
+
+@dataclass(frozen=True)
+class Complete(FixedScheme):
+    """Test ``n`` units until all have failed."""
+
+    n: int
+
+    def __post_init__(self) -> None:
+        vars(self)["n"] = validate.integer(self.n, "n")
+
+
+@dataclass(frozen=True)
+class TypeII(FixedScheme):
+    """Test ``n`` units until ``m`` have failed.
+
+    >>> import lifetest as lt
+    >>> lt.TypeII(n=40, m=20).simulate(lt.Weibull(alpha=1, beta=2), size=1000, rng=1)
+    Batch of 1,000 samples of 40 units, with 20 failures
+    """
+
+    n: int
+    m: int
+
+    def __post_init__(self) -> None:
+        vars(self)["n"] = validate.integer(self.n, "n")
+        vars(self)["m"] = failures_wanted(self.n, self.m)
+
+    @property
+    def _rows(self) -> int:
+        return self.m
+
+
+@dataclass(frozen=True)
+class Progressive(FixedScheme):
+    """Withdraw ``removed[i]`` survivors, chosen at random, at the i-th failure.
+
+    >>> design = Progressive([2, 0, 3])
+    >>> design.n, design.m
+    (8, 3)
+    """
+
+    removed: Sequence[int]
+    n: int = field(init=False, repr=False)
+    m: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        removed = removal_scheme(self.removed)
+        vars(self).update(removed=removed, m=len(removed), n=len(removed) + sum(removed))
+
+    @property
+    def _rows(self) -> int:
+        return self.m
+
+    @property
+    def _removed(self) -> Array:
+        return np.array(self.removed)[:, None]
+
+
+@dataclass(frozen=True)
+class TypeI(Design):
+    """Test ``n`` units until the time ``end``."""
+
+    n: int
+    end: float
+
+    def __post_init__(self) -> None:
+        vars(self)["n"] = validate.integer(self.n, "n")
+        vars(self)["end"] = validate.positive_real(self.end, "end")
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        none = np.zeros((self.n, 1), dtype=np.int64)
+        return stop_at(failure_times(model, none, size, rng), none, self.end)

@@ -1,0 +1,71 @@
+"""The Burr XII distribution, and the Pareto distribution that is its limit."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy.special import xlogy
+
+from .._columns import Columns
+from .._numerics import Array, Value, log_expm1_exp, log_softplus
+from ._kernel import Kernel
+from .base import Family
+
+
+class Pareto(Family):
+    """S(t) = t^(-alpha) from t = 1 on. The density at 1 is the Burr limit, half its jump."""
+
+    formula = "max(log t, 0)"
+    parameters = ("alpha",)
+
+    @staticmethod
+    def log_G(t: Array, beta: Array) -> Array:
+        return np.log(np.log(np.maximum(t, 1.0)))
+
+    @staticmethod
+    def log_g(t: Array, beta: Array) -> Array:
+        return np.log(np.heaviside(t - 1, 0.5) / np.maximum(t, 1.0))
+
+    @staticmethod
+    def log_time(log_G: Array, beta: Array) -> Array:
+        return np.exp(log_G)
+
+
+class _BurrKernel(Kernel):
+    def span(self, data: Columns) -> tuple[Array, Array]:
+        # Each time bends the profile until beta |log t| is large, so times near 1 act longest.
+        low, high = super().span(data)
+        distance = np.abs(np.log(data.time))
+        nearest = np.where(distance > 0, distance, np.inf).min(axis=0)
+        return low, np.fmax(high, np.log((10 + np.log1p(data.n)) / nearest))
+
+
+class BurrXII(Family):
+    """S(t) = (1 + t^beta)^(-alpha): a hazard that falls, or rises and then falls.
+
+    The family has no scale parameter, so a fit depends on the unit of time. If no failure comes
+    before t = 1, the likelihood is highest as beta tends to infinity with alpha * beta held fixed:
+    at the Pareto distribution that starts at 1.
+    """
+
+    formula = "log(1 + t^beta)"
+    limit = Pareto
+    concentrates_until = 1.0
+    _kernel = _BurrKernel
+
+    @staticmethod
+    def log_G(t: Array, beta: Array) -> Array:
+        return log_softplus(beta * np.log(t))
+
+    @staticmethod
+    def log_g(t: Array, beta: Array) -> Array:
+        # beta t^(beta - 1) / (1 + t^beta), arranged so that no large terms cancel
+        power = np.where(t > 1, -np.log(t), xlogy(beta - 1, t))
+        return np.log(beta) + power - np.log1p(np.exp(-beta * np.abs(np.log(t))))
+
+    @staticmethod
+    def log_time(log_G: Array, beta: Array) -> Array:
+        return log_expm1_exp(log_G) / beta
+
+    def conventional(self) -> dict[str, Value]:
+        """Burr's c and k, as in S(t) = (1 + t^c)^(-k)."""
+        return {"c": self.beta, "k": self.alpha}

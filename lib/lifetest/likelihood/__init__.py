@@ -1,0 +1,1 @@
+"""Maximum likelihood and the intervals that go with it."""

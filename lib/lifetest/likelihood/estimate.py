@@ -1,0 +1,90 @@
+"""``fit``: the one entry to maximum likelihood."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from importlib import import_module
+from typing import Any
+
+from .. import _validate as validate
+from .._numerics import quiet
+from .._results import warn
+from ..families.base import Family, check_family, check_fixed
+from ..samples import Sample, check_sample
+from .curve import Curve
+from .result import Fit
+from .search import global_maximum, maximum_at
+
+#: Each takes the global fit and the user's options, and returns its own fit.
+METHODS = {"em": ("em", "by_em"), "newton": ("newton", "by_newton")}
+
+
+def fit(
+    sample: Any,
+    family: type[Family],
+    *,
+    fixed: Mapping[str, float] | None = None,
+    method: str = "global",
+    **options: Any,
+) -> Any:
+    """Fit a family by maximum likelihood. No starting values are needed.
+
+    Parameters
+    ----------
+    sample : Sample or JointSample
+        One sample or a batch. The groups of a joint sample are fitted separately.
+    family : type
+        ``Exponential``, ``Weibull``, ``Lomax``, ``Chen``, ``Gompertz``, ``BurrXII`` or your own.
+    fixed : mapping, optional
+        Known parameters, such as ``{"alpha": 0.5}``.
+    method : {"global", "em", "newton"}
+        The default scans the profile likelihood for every peak. EM and Newton-Raphson iterate
+        from a start, keep their path in ``history``, and are judged against the global search.
+    **options
+        For EM and Newton-Raphson: ``start``, ``max_steps`` and ``tolerance``.
+
+    Returns
+    -------
+    Fit or JointFit
+        Read its ``status`` first. A single fit that is not interior also warns.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> fit = lt.fit(lt.Sample.type2([1, 2, 3, 4, 5], n=10), lt.Weibull)
+    >>> fit.status, round(fit.params["beta"], 3)
+    ('interior', 1.576)
+    """
+    if hasattr(sample, "groups") and hasattr(sample, "design"):
+        joint = import_module(".joint", __package__)
+        return joint.fit_joint(sample, family, fixed=fixed, method=method, **options)
+    result = fit_quietly(sample, family, fixed, method, **options)
+    if sample.size is None and result.status != "interior":
+        warn(result.reason)
+    return result
+
+
+@quiet
+def fit_quietly(
+    sample: Sample,
+    family: type[Family],
+    fixed: Mapping[str, float] | None = None,
+    method: str = "global",
+    **options: Any,
+) -> Fit:
+    """``fit`` for one sample or batch, without the warning."""
+    check_sample(sample)
+    known = check_fixed(check_family(family), fixed)
+    validate.choice(method, "method", ("global", *METHODS))
+    curve = Curve.of(sample, family, known.get("alpha"))
+    if "beta" in known or "beta" not in family.parameters:
+        maximum = maximum_at(curve, known.get("beta", 1.0))
+    else:
+        maximum = global_maximum(curve)
+    result = Fit(family, sample, known, maximum)
+    if method != "global":
+        module, name = METHODS[method]
+        return getattr(import_module(f".{module}", __package__), name)(result, **options)
+    if options:
+        raise ValueError(f"The global search takes no options, but got {', '.join(options)}.")
+    return result

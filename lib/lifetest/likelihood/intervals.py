@@ -1,0 +1,61 @@
+"""The table of interval methods behind ``Fit.interval``."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import Any
+
+import numpy as np
+from scipy.special import chdtr
+
+from .. import _validate as validate
+from .._numerics import quiet
+from .._results import Interval
+from ..quantities import Quantity
+from .result import Fit
+
+#: Each method maps (fit, quantity, level, *, options) to arrays of lower and upper ends and a note.
+METHODS = {
+    "profile": ("profile", "profile"),
+    "wald": ("information", "wald"),
+    "wald-log": ("information", "wald_log"),
+    "exact": ("exact", "exact"),
+    "calibrated": ("calibrated", "calibrated"),
+    "bootstrap": ("bootstrap", "percentile"),
+    "bootstrap-t": ("bootstrap", "studentised"),
+    "wu": ("pivots", "wu"),
+    "plug-in": ("profile", "plug_in"),
+}
+
+
+def level_of(level: float, relative: float | None, parameters: int) -> float:
+    """The confidence level, given outright or as a share of the maximum likelihood."""
+    if relative is None:
+        return validate.probability(level, "level")
+    if level != 0.95:
+        raise ValueError("Give either level or relative, not both.")
+    return float(chdtr(parameters, -2 * np.log(validate.probability(relative, "relative"))))
+
+
+@quiet
+def interval(
+    fit: Fit,
+    quantity: Quantity,
+    method: str,
+    level: float,
+    relative: float | None,
+    options: dict[str, Any],
+) -> Interval:
+    """Check the request, run the method and label its result."""
+    module, name = METHODS[validate.choice(method, "method", METHODS)]
+    function = getattr(import_module(f".{module}", __package__), name)
+    if relative is not None and method not in ("profile", "plug-in"):
+        raise ValueError(f"relative applies to profile and plug-in intervals, not to {method!r}.")
+    if str(quantity) in fit.fixed:
+        raise ValueError(f"{quantity} was fixed in this fit, so it has no interval.")
+    options = validate.options(function, options, f"The {method} interval")
+    level = level_of(level, relative, 1)
+    lower, upper, note = function(fit, quantity, level, **options)
+    if fit.sample.size is None and fit.status == "none" and np.isnan(lower).all():
+        note = note if method in ("exact", "wu") and note else fit.reason
+    return Interval(fit._out(lower), fit._out(upper), level, method, str(quantity), note)

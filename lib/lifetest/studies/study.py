@@ -1,0 +1,251 @@
+"""The study runner: designs x true models x estimators, summarised in one tidy table."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from dataclasses import KW_ONLY, dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _validate as validate
+from ..families import Family
+from .checkpoint import Block, Checkpoint
+from .identity import digest
+from .summary import Estimate, summarise
+from .workers import run_jobs
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Estimator = Callable[[Any, Any, np.random.Generator], Iterable[Estimate] | Estimate]
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """A simulation study: every design with every true model, and every estimator on each.
+
+    Parameters
+    ----------
+    designs : design, list of designs, or mapping from label to design
+    models : model, list of models, or mapping from label to model
+        For a joint design a model is a mapping from group to model, so give a list of those, or a
+        mapping from label to those.
+    estimators : function or list of functions
+        Each is called as ``estimator(batch, model, rng)`` and yields :class:`Estimate` objects.
+        All see the same samples. ``model`` is the truth.
+    replicates : int
+        For each design and model. None is ever redrawn or left out.
+    seed : int
+    block : int
+        Replicates are simulated in batches of this size, each from its own random stream. The
+        results depend on the seed and this size, and never on how or where the blocks are run.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> def mle(batch, model, rng):
+    ...     fit = lt.fit(batch, lt.Weibull)
+    ...     yield lt.Estimate("MLE", "beta", fit.params["beta"], fit.interval("beta"))
+    >>> study = lt.Study([lt.TypeII(40, 10), lt.TypeII(40, 30)], lt.Weibull(1, 2), mle, seed=1)
+    >>> study.run()["bias"].round(1).tolist()
+    [0.5, 0.1]
+    """
+
+    designs: Any
+    models: Any
+    estimators: Any
+    _: KW_ONLY
+    replicates: int = 1000
+    seed: int = 0
+    block: int = 1000
+
+    def __post_init__(self) -> None:
+        estimators = [self.estimators] if callable(self.estimators) else self.estimators
+        if not (
+            isinstance(estimators, list | tuple) and estimators and all(map(callable, estimators))
+        ):
+            raise ValueError(
+                "estimators must be a function (batch, model, rng), or a list of them."
+            )
+        if (
+            isinstance(self.seed, bool)
+            or not isinstance(self.seed, int | np.integer)
+            or self.seed < 0
+        ):
+            raise ValueError(f"seed is {self.seed!r}, but it must be a whole number, 0 or more.")
+        vars(self).update(
+            designs=_labelled(self.designs, "designs", lambda x: hasattr(x, "simulate")),
+            models=_labelled(self.models, "models", _is_model),
+            estimators=tuple(estimators),
+            replicates=validate.integer(self.replicates, "replicates"),
+            seed=int(self.seed),
+            block=validate.integer(self.block, "block"),
+        )
+        if self.replicates > 10**7:
+            raise ValueError(f"replicates is {self.replicates:,}; the limit is 10,000,000 a cell.")
+
+    @property
+    def _cells(self) -> list[tuple[str, str]]:
+        return [(design, model) for design in self.designs for model in self.models]
+
+    @property
+    def _blocks(self) -> int:
+        return -(-self.replicates // self.block)
+
+    def _size(self, block: int) -> int:
+        return min(self.block, self.replicates - block * self.block)
+
+    def _identity(self) -> dict[str, Any]:
+        return {
+            "designs": digest(self.designs),
+            "models": digest(self.models),
+            "estimators": digest(self.estimators),
+            "replicates": self.replicates,
+            "seed": self.seed,
+            "block": self.block,
+        }
+
+    def _run_block(self, cell: int, block: int) -> tuple[int, int, Block]:
+        """Simulate one batch and apply every estimator to it."""
+        design_label, model_label = self._cells[cell]
+        design, model, size = (
+            self.designs[design_label],
+            self.models[model_label],
+            self._size(block),
+        )
+
+        def stream(user: int) -> np.random.Generator:
+            key = (cell, block, user)
+            return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
+
+        batch = design.simulate(model, size=size, rng=stream(0))
+        lines: dict[tuple[str, ...], Any] = {}
+        for number, estimator in enumerate(self.estimators, start=1):
+            found = estimator(batch, model, stream(number))
+            for estimate in found if isinstance(found, Iterable) else [found]:
+                if not isinstance(estimate, Estimate):
+                    raise ValueError(
+                        f"An estimator gave {type(estimate).__name__}, but it must yield "
+                        "lifetest.Estimate(method, target, value, interval)."
+                    )
+                key = estimate._key
+                if any(key[:3] == other[:3] for other in lines):
+                    raise ValueError(f"Two estimates of {key[2]} are both called {key[0]!r}.")
+                lines[key] = estimate._array(design, model, size)
+        if not lines:
+            raise ValueError(f"No estimator yielded anything for the design {design_label}.")
+        return cell, block, Block(np.array(list(lines)), np.array(list(lines.values())))
+
+    def _lines(self, cell: int, blocks: list[Block]) -> list[dict[str, Any]]:
+        """The table's rows for one design and model."""
+        design, model = self._cells[cell]
+        if not all(np.array_equal(block.keys, blocks[0].keys) for block in blocks):
+            raise ValueError(
+                f"The estimators yielded different lines for different batches of {design}; "
+                "yield every line each time, with NaN where there is no estimate."
+            )
+        return [
+            {"design": design, "model": model, "method": method, "group": group, "target": target}
+            | summarise(np.hstack([block.values[line] for block in blocks]), present)
+            for line, (method, group, target, present) in enumerate(blocks[0].keys.tolist())
+        ]
+
+    def run(
+        self,
+        *,
+        workers: int = 1,
+        scheduler: str | None = None,
+        checkpoint: str | os.PathLike[str] | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """Run the study and summarise it.
+
+        Parameters
+        ----------
+        workers : int
+            Processes on this machine; -1 for one on each core.
+        scheduler : str, optional
+            The address of a Dask scheduler, whose cluster then does the work.
+        checkpoint : path, optional
+            A folder in which each finished block is kept. Running again resumes from it.
+        progress : bool, optional
+            Show a bar with the time remaining. By default it is shown in a terminal only.
+
+        Returns
+        -------
+        pandas.DataFrame
+            One row for each design, model, method, group and target. Every figure has its Monte
+            Carlo standard error in a column ending ``_se``. ``no_estimate`` is the share of
+            replicates with no finite estimate; ``mean``, ``bias``, ``mse``, ``rmse`` and ``risk``
+            are over the others, while ``median`` counts infinite estimates too. ``coverage`` is
+            over all replicates, so the share ``no_interval`` counts as missing the truth.
+            ``width`` is the mean of the finite widths, ``unbounded`` the share of infinite ones,
+            and ``median_width`` counts both.
+        """
+        import pandas as pd
+        from tqdm import tqdm
+
+        if workers != -1:
+            workers = validate.integer(workers, "workers")
+        if scheduler is not None and workers != 1:
+            raise ValueError("Give either workers or scheduler: a cluster has its own workers.")
+        store = None if checkpoint is None else Checkpoint(checkpoint, self._identity())
+        waiting: dict[int, dict[int, Block]] = {}
+        lines: dict[int, list[dict[str, Any]]] = {}
+
+        def collect(cell: int, block: int, result: Block) -> None:
+            waiting.setdefault(cell, {})[block] = result
+            if len(waiting[cell]) == self._blocks:
+                lines[cell] = self._lines(cell, [b for _, b in sorted(waiting.pop(cell).items())])
+
+        jobs = []
+        for cell in range(len(self._cells)):
+            for block in range(self._blocks):
+                if store is not None and (stored := store.load(cell, block)) is not None:
+                    collect(cell, block, stored)
+                else:
+                    jobs.append((cell, block))
+
+        total = len(self._cells) * self.replicates
+        bar = tqdm(
+            total=total,
+            initial=total - sum(self._size(block) for _, block in jobs),
+            unit=" replicates",
+            disable=not (sys.stderr.isatty() if progress is None else progress),
+            smoothing=0.05,
+        )
+        with bar, closing(run_jobs(self._run_block, jobs, workers, scheduler)) as results:
+            for cell, block, result in results:
+                if store is not None:
+                    store.save(cell, block, result)
+                collect(cell, block, result)
+                bar.update(self._size(block))
+        return pd.DataFrame([line for cell in sorted(lines) for line in lines[cell]])
+
+
+def _is_model(thing: Any) -> bool:
+    if isinstance(thing, Mapping):
+        return bool(thing) and all(isinstance(part, Family) for part in thing.values())
+    return isinstance(thing, Family)
+
+
+def _labelled(things: Any, name: str, is_one: Callable[[Any], bool]) -> dict[str, Any]:
+    """A mapping from label to design or model."""
+    if isinstance(things, Mapping):
+        pairs = [(str(label), thing) for label, thing in things.items()]
+    else:
+        listed = list(things) if isinstance(things, Iterable) and not is_one(things) else [things]
+        pairs = [(repr(thing), thing) for thing in listed]
+    if not pairs:
+        raise ValueError(f"{name} is empty; give at least one.")
+    for _, thing in pairs:
+        if isinstance(thing, type) or not is_one(thing):
+            example = "TypeII(n=40, m=20)" if name == "designs" else "Weibull(alpha=1, beta=2)"
+            raise ValueError(f"{name} holds {thing!r}, but needs something like {example}.")
+    if len(dict(pairs)) < len(pairs):
+        raise ValueError(f"Two {name} print alike; give a mapping with a label for each.")
+    return dict(pairs)
