@@ -1,0 +1,133 @@
+"""Designs that watch both the clock and the count of failures."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array
+from ..families import Family
+from .base import Design, at_risk, failure_times, failures_wanted, removal_scheme, stop_at
+from .classical import TypeII
+
+
+@dataclass(frozen=True)
+class _Hybrid(Design):
+    n: int
+    m: int
+    end: float
+
+    def __post_init__(self) -> None:
+        vars(self)["n"] = validate.integer(self.n, "n")
+        vars(self)["m"] = failures_wanted(self.n, self.m)
+        vars(self)["end"] = validate.positive_real(self.end, "end")
+
+
+@dataclass(frozen=True)
+class HybridTypeI(_Hybrid):
+    """Test ``n`` units until ``m`` have failed or the time is ``end``, whichever comes first.
+
+    The test never overruns, but it may see few failures or none.
+
+    >>> import lifetest as lt
+    >>> lt.HybridTypeI(n=20, m=5, end=0.1).simulate(lt.Exponential(1), size=1000, rng=1)
+    Batch of 1,000 samples of 20 units, with 0 to 5 failures
+    """
+
+    @property
+    def _rows(self) -> int:
+        return self.m
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        time, _, removed = TypeII(self.n, self.m)._draw(model, size, rng)
+        return stop_at(time, removed, self.end)
+
+
+@dataclass(frozen=True)
+class HybridTypeII(_Hybrid):
+    """Test ``n`` units until ``m`` have failed and the time is ``end``, whichever comes last.
+
+    The test sees at least ``m`` failures, but it may overrun. It ends early if all units fail.
+
+    >>> import lifetest as lt
+    >>> batch = lt.HybridTypeII(n=20, m=5, end=0.1).simulate(lt.Exponential(1), size=1000, rng=1)
+    >>> int(batch.failures.min()), float(batch.duration.min())
+    (5, 0.1)
+    """
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        none = np.zeros((self.n, 1), dtype=np.int64)
+        time = failure_times(model, none, size, rng)
+        return stop_at(time, none, np.maximum(time[self.m - 1], self.end))
+
+
+@dataclass(frozen=True)
+class _TimedScheme(Design):
+    removed: Sequence[int]
+    end: float
+    n: int = field(init=False, repr=False)
+    m: int = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        removed = removal_scheme(self.removed)
+        vars(self).update(removed=removed, m=len(removed), n=len(removed) + sum(removed))
+        vars(self)["end"] = validate.positive_real(self.end, "end")
+
+    @property
+    def _rows(self) -> int:
+        return self.m
+
+    @property
+    def _removed(self) -> Array:
+        """The planned removals, as a column."""
+        return np.array(self.removed)[:, None]
+
+
+@dataclass(frozen=True)
+class ProgressiveHybrid(_TimedScheme):
+    """Withdraw ``removed[i]`` survivors at the i-th failure, and all that remain at time ``end``.
+
+    >>> design = ProgressiveHybrid([2, 0, 3], end=100)
+    >>> design.n, design.m
+    (8, 3)
+    """
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        return stop_at(failure_times(model, self._removed, size, rng), self._removed, self.end)
+
+
+@dataclass(frozen=True)
+class AdaptiveProgressive(_TimedScheme):
+    """Follow the scheme ``removed`` until the time ``end``, then hurry to the last failure.
+
+    After ``end`` no unit is withdrawn until the m-th failure, when all survivors go. The test
+    always sees m failures, so it may run past ``end``.
+
+    >>> import lifetest as lt
+    >>> late = lt.AdaptiveProgressive([2, 0, 3], end=1e-9)
+    >>> late.simulate(lt.Exponential(1), rng=1).withdrawn
+    array([0, 0, 5])
+    """
+
+    # Each removal is settled before the next wait begins, so the spacings stay independent.
+    _has_pivot = True
+
+    def _draw(
+        self, model: Family, size: int, rng: np.random.Generator
+    ) -> tuple[Array, Array, Array]:
+        spacings = rng.standard_exponential((self.m, size))
+        # Up to the first failure after the deadline, the test is the planned one.
+        planned = model._time_at(np.cumsum(spacings / at_risk(self._removed), axis=0))
+        removed = self._removed * (planned <= self.end)
+        removed[-1] += self.n - self.m - removed.sum(axis=0)
+        time = model._time_at(np.cumsum(spacings / at_risk(removed), axis=0))
+        return time, np.ones((self.m, 1), dtype=np.int64), removed
