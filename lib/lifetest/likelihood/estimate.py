@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib import import_module
 from typing import Any
 
@@ -12,11 +12,13 @@ from .._results import warn
 from ..families.base import Family, check_family, check_fixed
 from ..samples import Sample, check_sample
 from .curve import Curve
+from .em import by_em
+from .newton import by_newton
 from .result import Fit
 from .search import global_maximum, maximum_at
 
 #: Each takes the global fit and the user's options, and returns its own fit.
-METHODS = {"em": ("em", "by_em"), "newton": ("newton", "by_newton")}
+METHODS: dict[str, Callable[..., Fit]] = {"em": by_em, "newton": by_newton}
 
 
 def fit(
@@ -41,7 +43,10 @@ def fit(
         The default scans the profile likelihood for every peak. EM and Newton-Raphson iterate
         from a start, keep their path in ``history``, and are judged against the global search.
     **options
-        For EM and Newton-Raphson: ``start``, ``max_steps`` and ``tolerance``.
+        For EM and Newton-Raphson: ``start`` (a model or a mapping), ``max_steps`` and
+        ``tolerance`` (on the change in the log parameters). EM takes ``plain_steps`` (200) and
+        then accelerates. Newton-Raphson works on the profile in log beta and never steps downhill,
+        unless ``safeguard=False`` asks for the textbook iteration in (alpha, beta).
 
     Returns
     -------
@@ -83,8 +88,8 @@ def fit_quietly(
         maximum = global_maximum(curve)
     result = Fit(family, sample, known, maximum)
     if method != "global":
-        module, name = METHODS[method]
-        return getattr(import_module(f".{module}", __package__), name)(result, **options)
+        iteration = METHODS[method]
+        return iteration(result, **validate.options(iteration, options, f"The method {method!r}"))
     if options:
         raise ValueError(f"The global search takes no options, but got {', '.join(options)}.")
     return result

@@ -11,6 +11,7 @@ from .. import _validate as validate
 from .._numerics import Array, derivative, quiet
 from ..quantities import Quantity
 from .curve import Curve
+from .missing import by_missing_information
 
 if TYPE_CHECKING:
     from .result import Fit
@@ -45,16 +46,17 @@ def scaled_inverse(matrix: Array, free: tuple[str, ...]) -> Array:
     return np.moveaxis(inverse, -1, 0)
 
 
-def scaled_information(fit: Fit, kind: str = "observed") -> Array:
-    """The information of a fit, scaled like ``observed_information``; NaN unless interior."""
-    validate.choice(kind, "The kind of information", KINDS)
-    top = fit._maximum
-    if kind == "observed":
-        matrix = observed_information(fit._curve, top.log_alpha, top.log_beta)
-    else:
-        from .missing import by_missing_information
+def information_at(curve: Curve, log_alpha: Array, u: Array, kind: str) -> Array:
+    """Any kind of information at any point, scaled like ``observed_information``."""
+    if validate.choice(kind, "The kind of information", KINDS) == "observed":
+        return observed_information(curve, log_alpha, u)
+    return by_missing_information(curve, log_alpha, u, kind)
 
-        matrix = by_missing_information(fit._curve, top.log_alpha, top.log_beta, kind)
+
+def scaled_information(fit: Fit, kind: str = "observed") -> Array:
+    """``information_at`` the maximum; NaN unless that is interior."""
+    top = fit._maximum
+    matrix = information_at(fit._curve, top.log_alpha, top.log_beta, kind)
     return np.where(top.verdict[:, None, None] == 0, matrix, np.nan)
 
 
