@@ -103,7 +103,7 @@ def _read(folder: Path, name: str, kind: str) -> pd.DataFrame:
     known = sorted(file.stem for file in folder.glob("*.csv"))
     if name not in known:
         raise ValueError(f"There is no {kind} named {name!r}: choose from {', '.join(known)}.")
-    return pd.read_csv(folder / f"{name}.csv", float_precision="round_trip")
+    return pd.read_csv(folder / f"{name}.csv")
 
 
 def _sample(rows: pd.DataFrame) -> lt.Sample:
