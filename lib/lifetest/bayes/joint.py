@@ -1,0 +1,99 @@
+"""The posterior of several groups. Under independent priors the groups stay independent."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array, Seed, quiet
+from .._results import Interval, unbatch
+from ..joint_samples import JointSample, by_group, check_joint, check_label
+from ..likelihood.contrasts import Contrast, check_contrast
+from .draws import chen_shao, weighted_quantiles
+from .posterior import Posterior, posterior
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointPosterior:
+    """The exact posteriors of all groups of a joint sample, as :func:`posterior` returns them.
+
+    ``joint_posterior[label]`` is an ordinary :class:`Posterior`. Comparisons of two groups are
+    made from independent draws of their posteriors.
+
+    Attributes
+    ----------
+    sample : JointSample
+    groups : dict
+        The posterior of each group.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> joint = lt.JointSample([1, 2, 4], ["X", "Y", "X"], sizes={"X": 2, "Y": 3})
+    >>> post = lt.posterior(joint, lt.Exponential, lt.GammaPrior(alpha=(1, 1)))
+    >>> ratio = post.values(lt.QuantileRatio(), rng=1)
+    >>> print(f"{(ratio < 1).mean():.1f}")  # the probability that X has the shorter median
+    0.9
+    """
+
+    sample: JointSample
+    groups: dict[Any, Posterior]
+
+    def __getitem__(self, label: Any) -> Posterior:
+        return self.groups[check_label(label, self.groups)]
+
+    def __iter__(self) -> Iterator[Any]:
+        return iter(self.groups)
+
+    @quiet
+    def values(self, target: Contrast, *, size: int = 20_000, rng: Seed = None) -> Array:
+        """Draws of ``SurvivalDifference(t)`` or ``QuantileRatio(p)``; a row for each replicate."""
+        contrast, generator = check_contrast(target), np.random.default_rng(rng)
+        first, second = (
+            self[label].draw(size, rng=generator)._working(contrast._quantity)
+            for label in contrast._pair(self.groups)
+        )
+        values = contrast._of(first, second)
+        return values[0] if self.sample.size is None else values
+
+    @quiet
+    def interval(
+        self,
+        target: Contrast,
+        kind: str = "equal-tailed",
+        level: float = 0.95,
+        *,
+        size: int = 20_000,
+        rng: Seed = None,
+    ) -> Interval:
+        """A credible interval from ``size`` draws: ``"equal-tailed"``, or ``"hpd"``."""
+        validate.choice(kind, "kind", ("equal-tailed", "hpd"))
+        level = validate.probability(level, "level")
+        values = np.atleast_2d(self.values(target, size=size, rng=rng))
+        if kind == "hpd":
+            ends = chen_shao(values, None, level)
+        else:
+            ends = weighted_quantiles(values, None, [(1 - level) / 2, (1 + level) / 2])
+        lower, upper = (unbatch(end, self.sample.size is not None) for end in ends)
+        name = target._label(target._pair(self.groups))
+        return Interval(lower, upper, level, f"{kind} posterior", name)
+
+    def __repr__(self) -> str:
+        head = repr(self.sample).partition("\n")[0]
+        return "\n\n".join([head, *(f"Group {k}: {post!r}" for k, post in self.groups.items())])
+
+
+def joint_posterior(
+    sample: JointSample, family: Any, prior: Any, fixed: Mapping[Any, Any] | None = None
+) -> JointPosterior:
+    """Each group's posterior. The family, the prior and ``fixed`` may be mappings by label."""
+    groups = check_joint(sample).groups
+    families, priors = by_group(family, groups, "family"), by_group(prior, groups, "prior")
+    known = by_group(fixed, groups, "fixed")
+    return JointPosterior(
+        sample, {k: posterior(groups[k], families[k], priors[k], fixed=known[k]) for k in groups}
+    )
