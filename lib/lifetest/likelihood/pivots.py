@@ -1,4 +1,4 @@
-"""Pivots from the normalised spacings of a progressive sample, and Wu's interval.
+"""Pivots from the normalised spacings of a progressive sample, and their inversion.
 
 At the true beta, alpha times the increments of the total time on test, measured in G, are
 independent standard exponentials. Ratios of their partial sums are therefore free of alpha.
@@ -6,27 +6,44 @@ independent standard exponentials. Ratios of their partial sums are therefore fr
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from scipy.special import fdtri
+from scipy.special import chdtr, fdtri, gammaincinv
 
 from .._numerics import ALL, Array, Rows, solve
 from ..designs.base import at_risk
 from ..designs.observed import scheme_of
 from ..quantities import Beta, Quantity
+from ..samples import Sample
 from .curve import Curve
 from .search import OUTWARD
 
 if TYPE_CHECKING:
     from .result import Fit
 
+#: Numbers in one array of a pass over the spacings.
+CHUNK = 24_000
+UNDEFINED = (
+    "The pivot is undefined or not monotone in beta, as with a failure at time 0 or all "
+    "failures tied."
+)
+
+
+def has_pivot(sample: Sample) -> bool:
+    """Whether the test withdrew units only at failures, and stopped at a set number of them."""
+    allowed = sample.design is None or getattr(sample.design, "_has_pivot", False)
+    return allowed and scheme_of(sample) is not None
+
 
 @dataclass(frozen=True)
 class Spacings:
-    """The failure times and removals of progressive samples, as (m, replicates) arrays."""
+    """The failure times and removals of progressive samples, as (m, replicates) arrays.
+
+    Removals that all replicates share are held as a single column.
+    """
 
     curve: Curve
     time: Array
@@ -36,25 +53,29 @@ class Spacings:
     def of(cls, fit: Fit) -> Spacings:
         """Refuse a sample whose design gives no pivot."""
         design, scheme = fit.sample.design, scheme_of(fit.sample)
-        if scheme is None or not (design is None or getattr(design, "_has_pivot", False)):
+        if scheme is None or not has_pivot(fit.sample):
             cause = "this sample is not one" if design is None else f"{design!r} is not one"
             raise ValueError(
                 "An exact interval needs a test that withdraws units only at failures and stops at "
                 f"a set number of them (complete, Type-II or progressive), and {cause}. "
                 'Use method="calibrated" or "profile".'
             )
-        return cls(fit._curve, *scheme)
+        time, removed = scheme
+        if (removed == removed[:, :1]).all():
+            removed = removed[:, :1]
+        return cls(fit._curve, np.ascontiguousarray(time), np.ascontiguousarray(removed, float))
 
     def take(self, rows: Rows) -> Spacings:
         """Some replicates; they may repeat."""
         if rows is ALL:
             return self
-        return replace(
-            self,
-            curve=self.curve.take(rows),
-            time=self.time[:, rows],
-            removed=self.removed[:, rows],
-        )
+        removed = self.removed if self.removed.shape[1] == 1 else self.removed[:, rows]
+        return replace(self, curve=self.curve.take(rows), time=self.time[:, rows], removed=removed)
+
+    def chunks(self) -> Iterator[Spacings]:
+        """The replicates in groups small enough for the cache."""
+        step = int(np.clip(CHUNK // len(self.time), 1, 500))
+        return (self.take(slice(i, i + step)) for i in range(0, self.time.shape[1], step))
 
     def log_shares(self, u: Array) -> Array:
         """log(S_i / S_m) for i = 1..m, where S_i is the total of G on test up to failure i."""
@@ -74,15 +95,57 @@ class Spacings:
         return np.sort(np.clip(nodes, *extremes), axis=0)
 
 
-def invert(spacings: Spacings, pivot: Callable[[Array], Array], values: Array) -> Array:
+#: A function of the data and of u = log beta.
+Statistic = Callable[[Spacings, Array], Array]
+
+
+class Pivot(NamedTuple):
+    """A statistic that is chi-square at the true beta."""
+
+    at: Statistic
+    degrees: int
+
+    def cdf(self, x: Array) -> Array:
+        return chdtr(self.degrees, np.maximum(x, 0.0))
+
+    def quantile(self, p: Array) -> Array:
+        return 2 * gammaincinv(self.degrees / 2, p)
+
+
+def all_spacings(spacings: Spacings, u: Array) -> Array:
+    """W = 2 sum log(S_m / S_i), which is chi-square with 2m - 2 degrees of freedom."""
+    return -2 * spacings.log_shares(u).sum(axis=0)
+
+
+def total_hazard(spacings: Spacings, u: Array) -> Array:
+    """V = 2 alpha K(beta), which is chi-square with 2m degrees of freedom."""
+    return 2 * np.exp(np.asarray(spacings.curve.held) + spacings.curve.sums(u)[1])
+
+
+def beta_pivot(spacings: Spacings) -> Pivot:
+    """The pivot for beta.
+
+    A known alpha frees V for the purpose, but V is sure to be monotone only if beta is a rate.
+    """
+    m, curve = len(spacings.time), spacings.curve
+    if curve.held is not None and curve.kernel.family.beta_is_rate:
+        return Pivot(total_hazard, 2 * m)
+    if m < 2:
+        raise ValueError(
+            "The pivot for beta compares spacings, so it needs at least two failures. "
+            'Hold beta with fixed={"beta": ...}, or fit the Exponential.'
+        )
+    return Pivot(all_spacings, 2 * m - 2)
+
+
+def invert(spacings: Spacings, pivot: Statistic, values: Array) -> Array:
     """The u at which a pivot, monotone in beta, takes each of ``values`` (points, replicates).
 
-    ``pivot`` maps the log shares to the statistic. A value that it never reaches gives the
-    infinite end of the range at which it comes closest. A pivot that is undefined, constant or
-    not monotone gives NaN.
+    A value that it never reaches gives the infinite end of the range at which it comes closest.
+    A pivot that is undefined, constant or not monotone gives NaN.
     """
     nodes = spacings.nodes()
-    table = np.array([pivot(spacings.log_shares(u)) for u in nodes])
+    table = np.array([pivot(spacings, u) for u in nodes])
     sign = np.sign(table[-1] - table[0])
     table = sign * table
     slack = 1e-6 * (1 + np.abs(table[1:]))
@@ -91,31 +154,31 @@ def invert(spacings: Spacings, pivot: Callable[[Array], Array], values: Array) -
     above = sum((row <= wanted).astype(np.intp) for row in table)
     u = np.where(usable, np.where(above == 0, -np.inf, np.inf), np.nan)
     point, owner = np.nonzero(usable & (above > 0) & (above < len(nodes)))
-    step = max(1, 50_000 // len(spacings.time))
+    step = max(1, CHUNK // len(spacings.time))
     for start in range(0, owner.size, step):
         cell = point[start : start + step], owner[start : start + step]
         right, rows, goal = np.asarray(above)[cell], cell[1], wanted[cell]
 
         def miss(v: Array, r: Rows, rows: Array = rows, goal: Array = goal) -> Array:
-            return sign[rows[r]] * pivot(spacings.take(rows[r]).log_shares(v)) - goal[r]
+            return sign[rows[r]] * pivot(spacings.take(rows[r]), v) - goal[r]
 
         low, high = (right - 1, rows), (right, rows)
         u[cell] = solve(miss, nodes[low], nodes[high], table[low] - goal, table[high] - goal)
     return u
 
 
-def beta_between(
-    spacings: Spacings, pivot: Callable[[Array], Array], low: float, high: float
+def beta_set(
+    spacings: Spacings, pivot: Statistic, low: float, high: float
 ) -> tuple[Array, Array, str]:
     """The values of beta whose pivot lies between two points, and what kind of set they form."""
-    ends = invert(spacings, pivot, np.outer([low, high], np.ones(spacings.time.shape[1])))
+    points = np.array([[low], [high]])
+    ends = np.hstack([invert(chunk, pivot, points) for chunk in spacings.chunks()])
     empty = ends[0] == ends[1]
     notes = {
         "Empty: no beta makes these spacings plausible, which casts doubt on the family.": empty,
         "One-sided or unbounded: the data set no limit on at least one side.": np.isinf(ends)
         & ~empty,
-        "The pivot is undefined or not monotone in beta, as with a failure at time 0 or all "
-        "failures tied.": np.isnan(ends),
+        UNDEFINED: np.isnan(ends),
     }
     beta = np.where(empty, np.nan, np.exp(ends))
     return beta.min(axis=0), beta.max(axis=0), " ".join(k for k, v in notes.items() if v.any())
@@ -131,6 +194,5 @@ def wu(fit: Fit, quantity: Quantity, level: float) -> tuple[Array, Array, str]:
         raise ValueError("Wu's interval compares spacings, so it needs at least two failures.")
     low, high = fdtri(2 * m - 2, 2, [(1 - level) / 2, (1 + level) / 2])
     # (S_m - S_1) / ((m - 1) S_1) = F is the same as log(S_m / S_1) = log(1 + (m - 1) F).
-    return beta_between(
-        spacings, lambda shares: -shares[0], np.log1p((m - 1) * low), np.log1p((m - 1) * high)
-    )
+    points = np.log1p((m - 1) * low), np.log1p((m - 1) * high)
+    return beta_set(spacings, lambda part, u: -part.log_shares(u)[0], *points)

@@ -1,0 +1,105 @@
+"""``predict``: the one entry to prediction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array, quiet
+from .._results import Interval, unbatch
+from ..bayes.posterior import Posterior
+from ..likelihood.pivots import has_pivot
+from ..likelihood.result import Fit
+from . import methods
+from .future import Future
+
+Method = Callable[..., tuple[Array, str]]
+FROM_FIT: dict[str, Method] = {
+    "pivot": methods.by_pivot,
+    "simulation": methods.by_simulation,
+    "plug-in": methods.by_plug_in,
+}
+FROM_POSTERIOR: dict[str, Method] = {"posterior": methods.by_posterior}
+
+
+@quiet
+def predict(
+    source: Fit | Posterior,
+    what: str = "new",
+    *,
+    level: float = 0.95,
+    units: int | None = None,
+    rank: int = 1,
+    age: float | None = None,
+    method: str | None = None,
+    **options: Any,
+) -> Interval:
+    """An equal-tailed interval for the time of a failure that has not happened yet.
+
+    Every time is an age, counted from the start of the unit's life.
+
+    Parameters
+    ----------
+    source : Fit or Posterior
+        Of one sample or a batch. For a joint test, give that of one group.
+    what : {"new", "withdrawn", "next"}
+        The life of a new unit; the life of a unit withdrawn alive; or the next failure among the
+        units on test at the end, were the test to go on.
+    level : float
+    units, rank : int, optional
+        Predict failure number ``rank`` among so many ``units``. By default there is one unit, or
+        for ``"next"`` all those on test at the end.
+    age : float, optional
+        For ``"withdrawn"``: when the units left the test. By default, the last withdrawal.
+    method : str, optional
+        For a fit; the default is the first that applies.
+
+        ``"pivot"``
+            For complete, Type-II and progressive samples. It needs no finite MLE, and is exact if
+            beta is known or the family is the Weibull; otherwise it is approximate.
+        ``"simulation"``
+            The plug-in interval, calibrated by repeating the test.
+        ``"plug-in"``
+            Quantiles of the fitted model. It is too narrow, and is here for comparison.
+    **options
+        ``size`` (default 1,999) and ``rng``, for ``"simulation"``. With the default method they
+        may always be given, and a pivot has no use for them.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> fit = lt.fit(lt.Sample.type2([1, 2, 3, 4, 5], n=10), lt.Exponential)
+    >>> lt.predict(fit, "next")
+    95% pivot prediction interval for the next failure among 5 on test at 5: (5.041, 13.73)
+    >>> lt.predict(fit, "new", units=100, rank=10)  # doctest: +ELLIPSIS
+    95% pivot prediction interval for failure 10 among 100 new units: (0.3..., 2...)
+    """
+    if not isinstance(source, Fit | Posterior):
+        raise ValueError(
+            f"source is a {type(source).__name__}; give the result of lifetest.fit or "
+            "lifetest.posterior, or for a joint test that of one group."
+        )
+    level = validate.probability(level, "level")
+    future = Future.of(source.sample, what, units, rank, age)
+    table = FROM_FIT if isinstance(source, Fit) else FROM_POSTERIOR
+    if method is None:
+        method = _default(source)
+        if method == "pivot":
+            options = {k: v for k, v in options.items() if k not in ("size", "rng")}
+    function = table[validate.choice(method, "method", table)]
+    options = validate.options(function, options, f"Prediction by {method}")
+    ends, note = function(source, future, ((1 - level) / 2, (1 + level) / 2), **options)
+    batched = source.sample.size is not None
+    if isinstance(source, Fit) and not batched and method != "pivot" and source.status == "none":
+        note = source.reason
+    lower, upper = (unbatch(end, batched) for end in np.maximum(ends, future.age))
+    return Interval(lower, upper, level, f"{method} prediction", future.label, note)
+
+
+def _default(source: Fit | Posterior) -> str:
+    if isinstance(source, Posterior):
+        return "posterior"
+    return "pivot" if has_pivot(source.sample) else "simulation"
