@@ -1,0 +1,117 @@
+"""Lindley's expansion of a posterior expectation about the MLE.
+
+Each parameter is measured in units of its own estimate. That change is linear, so it leaves the
+formula's value as it is on the natural scale, and it keeps every term moderate in any unit of time.
+Replicates run along the last axis.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._numerics import Array
+from ..likelihood.curve import Curve
+from ..likelihood.information import scaled_inverse
+from ..likelihood.removals import RemovalFit
+from ..likelihood.result import Fit
+from ..quantities import Quantity
+from .prior import GammaPrior
+from .removals import BetaPrior
+
+#: The step of numerical derivatives in the log of a parameter.
+STEP = 5e-3
+
+
+@dataclass(frozen=True)
+class Expansion:
+    """The expectations that a loss needs, to order 1 / d; NaN where a logarithm has no value.
+
+    With e = theta / mle - 1, E[e] is about ``shift`` and E[e^2] about ``spread``.
+    """
+
+    log_mle: Array
+    shift: Array
+    spread: Array
+
+    def log_power(self, k: float) -> Array:
+        return k * self.log_mle + np.log1p(k * self.shift + k * (k - 1) * self.spread / 2)
+
+    def log_mgf(self, s: float) -> Array:
+        x = s * np.exp(self.log_mle)
+        return x + np.log1p(x * self.shift + x**2 * self.spread / 2)
+
+    def mean_log(self) -> Array:
+        return self.log_mle + self.shift - self.spread / 2
+
+
+def mean_shift(sigma: Array, third: Array, prior_slope: Array) -> Array:
+    """The posterior mean of the parameters minus their MLE."""
+    skew = np.einsum("ijkb,jkb->ib", third, sigma)
+    return np.einsum("ijb,jb->ib", sigma, prior_slope + skew / 2)
+
+
+def expand_parameters(fit: Fit, prior: GammaPrior) -> tuple[Array, Array]:
+    """The relative shift of (alpha, beta) and their relative covariance; zeros if fixed."""
+    top = fit._maximum
+    second, third = _loglik_derivatives(fit._curve, top.log_alpha, top.log_beta)
+    sigma = np.moveaxis(scaled_inverse(np.moveaxis(-second, -1, 0), fit._free), 0, -1)
+    sigma = np.where(top.verdict == 0, sigma, np.nan)
+    prior_slope = np.zeros((2, top.verdict.size))
+    for i, (name, log) in enumerate((("alpha", top.log_alpha), ("beta", top.log_beta))):
+        if name in fit._free:
+            shape, rate = getattr(prior, name)
+            prior_slope[i] = shape - 1 - np.exp(np.log(rate) + log)
+    return mean_shift(sigma, third, prior_slope), sigma
+
+
+def expand_quantity(fit: Fit, quantity: Quantity, shift: Array, sigma: Array) -> Expansion:
+    """Carry the parameters' shift and covariance over to a function of them."""
+    top = fit._maximum
+
+    def along_alpha(v: float) -> Array:
+        beta = np.exp(top.log_beta + v)
+        return _derivatives(lambda a: quantity._working(fit.family, top.log_alpha + a, beta))
+
+    # The working value w is smooth in any unit of time, so expand it first and theta from it.
+    w = _derivatives(along_alpha)  # [i, j]: differentiated i times in log beta, j in log alpha
+    slope = np.array([w[0, 1], w[1, 0]])
+    bend = np.array([[w[0, 2] - slope[0], w[1, 1]], [w[1, 1], w[2, 0] - slope[1]]])
+    variance = np.einsum("ib,ijb,jb->b", slope, sigma, slope)
+    mean = (slope * shift).sum(axis=0) + np.einsum("ijb,ijb->b", bend, sigma) / 2
+    log_mle, first, second = _derivatives(lambda h: quantity._log(w[0, 0] + h))
+    spread = first**2 * variance
+    return Expansion(log_mle, first * mean + (second * variance + spread) / 2, spread)
+
+
+def expand_removals(fit: RemovalFit, prior: BetaPrior) -> Expansion:
+    """The expansion for the removal probability."""
+    odds = np.where(fit._taken * fit._kept > 0, fit._taken / fit._kept, np.nan)
+    spread = 1 / (fit._taken + fit._kept * odds**2)
+    third = 2 * (fit._taken - fit._kept * odds**3)
+    prior_slope = prior.a - 1 - (prior.b - 1) * odds
+    return Expansion(np.log(fit._p), spread * (prior_slope + third * spread / 2), spread)
+
+
+def _loglik_derivatives(curve: Curve, log_alpha: Array, u: Array) -> tuple[Array, Array]:
+    """Second and third derivatives in (alpha, beta), times the parameters that they involve."""
+    (A1, log_K, k1), (A2, _, k2), (A3, _, k3) = _derivatives(
+        lambda v: np.array(curve.slopes(u + v))
+    )
+    alpha_K, d = np.exp(log_alpha + log_K), curve.data.d
+    K1, K2, K3 = alpha_K * np.array([k1, k2 + k1**2, k3 + 3 * k1 * k2 + k1**3])
+    # From slopes in log beta: beta^2 f'' = f2 - f1, and beta^3 f''' = f3 - 3 f2 + 2 f1.
+    second = np.array([[-d, -K1], [-K1, (A2 - A1) - (K2 - K1)]])
+    by_order_in_beta = [2 * d, 0 * d, K1 - K2, (A3 - K3) - 3 * (A2 - K2) + 2 * (A1 - K1)]
+    return second, np.array(by_order_in_beta)[np.indices((2, 2, 2)).sum(axis=0)]
+
+
+def _derivatives(f: Callable[[float], Array]) -> Array:
+    """The value and first two derivatives of ``f`` at 0, by fourth-order central differences."""
+    centre = f(0.0)
+    far_down, down, up, far_up = (f(k * STEP) - centre for k in (-2, -1, 1, 2))
+    first = (8 * (up - down) - (far_up - far_down)) / (12 * STEP)
+    second = (16 * (up + down) - (far_up + far_down)) / (12 * STEP**2)
+    return np.array([centre, first, second])
