@@ -173,7 +173,8 @@ class Sample:
             parts = [x[used] for x in parts]
             new_time = np.diff(parts[0], prepend=-1.0) > 0
             parts = _merged(parts, np.flatnonzero(new_time | (parts[1] > 0)))
-        return self._of(parts[0], parts[1], parts[2], self.design)
+        design = self.design._select(index) if hasattr(self.design, "_select") else self.design
+        return self._of(parts[0], parts[1], parts[2], design)
 
     def __iter__(self) -> Iterator[Sample]:
         if self.size is None:

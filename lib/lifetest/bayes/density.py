@@ -64,15 +64,15 @@ class Density:
         return nan_low(log_density + self.shape * z - np.exp(z))
 
     def draw_log_alpha(self, log_rate: Array, rng: np.random.Generator) -> Array:
-        """Draw log alpha given the rates, of shape (draws, replicates)."""
+        """Draw one replicate's log alpha given each of the rates."""
         if self.shape is None:
             return -log_rate
-        return log_gamma_draws(self.shape, log_rate.shape, rng) - log_rate
+        return log_gamma_draws(self.shape.item(), log_rate.size, rng) - log_rate
 
 
-def log_gamma_draws(shape: Array, size: tuple[int, ...], rng: np.random.Generator) -> Array:
+def log_gamma_draws(shape: float, size: int, rng: np.random.Generator) -> Array:
     """Logs of standard gamma variates, which for a tiny shape would themselves underflow."""
-    if shape.min() >= 1:
+    if shape >= 1:
         return np.log(rng.standard_gamma(shape, size))
     return np.log(rng.standard_gamma(shape + 1, size)) - rng.standard_exponential(size) / shape
 

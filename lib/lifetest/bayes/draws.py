@@ -18,6 +18,7 @@ from ..quantities import Alpha, Beta, Quantity
 from .losses import Moments
 from .moments import tilt
 from .summaries import Summaries
+from .weighted import chen_shao, log_mean_exp, mean, quantiles
 
 if TYPE_CHECKING:
     from .posterior import Posterior
@@ -132,8 +133,10 @@ class Draws(Summaries):
     def _weights(self) -> Array:
         if self._log_weights is None:
             return np.broadcast_to(1 / self.size, self._log_beta.shape)
-        weights = np.exp(self._log_weights - self._log_weights.max(axis=1, keepdims=True))
-        return weights / weights.sum(axis=1, keepdims=True)
+        weights = self._log_weights - self._log_weights.max(axis=1, keepdims=True)
+        np.exp(weights, out=weights)
+        weights /= weights.sum(axis=1, keepdims=True)
+        return weights
 
     def _working(self, quantity: Quantity) -> Array:
         if isinstance(quantity, Alpha | Beta):
@@ -154,7 +157,7 @@ class Draws(Summaries):
         ``target``, or by default the smaller of the parameters'.
         """
         if self.chains is None:
-            return unbatch(1 / np.square(self._weights).sum(axis=1), self._batched)
+            return unbatch(1 / np.einsum("bs,bs->b", self._weights, self._weights), self._batched)
         return unbatch(self._diagnostic("ess", target).min(axis=0), self._batched)
 
     def rhat(self, target: Any = None) -> Value:
@@ -175,13 +178,19 @@ class Draws(Summaries):
     def _expect(self, quantity: Quantity, rule: Callable[[Moments], Array]) -> Array:
         return rule(_Averages(self, quantity))
 
+    def _each(self, quantity: Quantity, summary: Callable[[Array, Array | None], Any]) -> Array:
+        """Summarise the working values and weights of one replicate at a time, within the cache."""
+        rows = self._working(quantity)
+        weights = [None] * len(rows) if self._log_weights is None else self._weights
+        return np.array(list(map(summary, rows, weights))).T
+
     def _quantiles(self, quantity: Quantity, p: list[float]) -> Array:
-        weights = None if self._log_weights is None else self._weights
-        return quantity._natural(weighted_quantiles(self._working(quantity), weights, p))
+        return quantity._natural(self._each(quantity, lambda w, weights: quantiles(w, weights, p)))
 
     def _shortest(self, quantity: Quantity, level: float) -> Array:
-        weights = None if self._log_weights is None else self._weights
-        return chen_shao(quantity._natural(self._working(quantity)), weights, level)
+        return self._each(
+            quantity, lambda w, weights: chen_shao(quantity._natural(w), weights, level)
+        )
 
     def __repr__(self) -> str:
         head = f"{self.size:,} {self.method} draws from a {self.family.__name__} posterior"
@@ -203,53 +212,21 @@ class _Averages:
     quantity: Quantity
 
     def log_power(self, k: float) -> Array:
-        terms = k * self.quantity._log(self.draws._working(self.quantity))
-        return self._log_mean(terms, "power", k)
+        return self._log_mean(self.quantity._log, "power", k)
 
     def log_mgf(self, s: float) -> Array:
-        terms = s * self.quantity._natural(self.draws._working(self.quantity))
-        return self._log_mean(terms, "mgf", s)
+        return self._log_mean(self.quantity._natural, "mgf", s)
 
     def mean_log(self) -> Array:
-        logs, weights = self.quantity._log(self.draws._working(self.quantity)), self.draws._weights
-        return np.where(weights > 0, weights * logs, 0.0).sum(axis=1)
+        return self.draws._each(
+            self.quantity, lambda w, weights: mean(self.quantity._log(w), weights)
+        )
 
-    def _log_mean(self, terms: Array, kind: str, k: float) -> Array:
-        weights = self.draws._weights
-        if self.draws._log_weights is not None and not weights.all():
-            terms = np.where(weights > 0, terms, -np.inf)
-        top = terms.max(axis=1)
-        mean = top + np.log(np.einsum("bs,bs->b", weights, np.exp(terms - top[:, None])))
+    def _log_mean(self, scale: Callable[[Array], Array], kind: str, k: float) -> Array:
+        means = self.draws._each(
+            self.quantity, lambda w, weights: log_mean_exp(k * scale(w), weights)
+        )
         if (exact := self.draws._posterior) is None:
-            return mean
+            return means
         infinite = exact._each(lambda g: g.diverges(tilt(self.quantity, kind, k, g.density)))
-        return np.where(infinite, np.inf, mean)
-
-
-def _sorted(values: Array, weights: Array) -> tuple[Array, Array]:
-    """Each row in order, with the cumulative weights."""
-    order = np.argsort(values, axis=1)
-    total = np.cumsum(np.take_along_axis(weights, order, 1), axis=1)
-    return np.take_along_axis(values, order, 1), total / total[:, -1:]
-
-
-def weighted_quantiles(values: Array, weights: Array | None, p: list[float]) -> Array:
-    """For each p and each row, the least draw with at least that weight at or below it."""
-    if weights is None:
-        return np.quantile(values, p, axis=1, method="inverted_cdf")
-    values, total = _sorted(values, weights)
-    rows = np.arange(len(values))
-    return np.array([values[rows, (total < q).sum(axis=1)] for q in p])
-
-
-def chen_shao(values: Array, weights: Array | None, level: float) -> Array:
-    """For each row, the shortest interval between two draws that holds ``level`` of the weight."""
-    if weights is None:
-        weights = np.ones(values.shape)
-    ends = np.empty((2, len(values)))
-    for i, (x, total) in enumerate(zip(*_sorted(values, weights), strict=True)):
-        before = np.append(0.0, total[: np.searchsorted(total, 1 - level + 1e-12)])
-        last = np.minimum(np.searchsorted(total, before + level - 1e-12), len(x) - 1)
-        first = np.argmin(x[last] - x[: len(last)])
-        ends[:, i] = x[first], x[last[first]]
-    return ends
+        return np.where(infinite, np.inf, means)

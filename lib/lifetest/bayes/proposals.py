@@ -17,6 +17,12 @@ from .quadrature import Grid
 FREEDOM = 4
 
 
+def standard_t(dimensions: int, size: int, rng: np.random.Generator) -> Array:
+    """Normal vectors over the root of a mean chi-square, which is a sum of exponentials."""
+    chi_square = 2 * rng.standard_exponential((FREEDOM // 2, size)).sum(axis=0)
+    return rng.standard_normal((dimensions, size)) * np.sqrt(FREEDOM / chi_square)
+
+
 @dataclass(frozen=True)
 class Student:
     """A t distribution for u = log beta, one for each replicate."""
@@ -29,8 +35,12 @@ class Student:
         centre = grid.mean(grid.u)
         return cls(centre, np.sqrt(grid.mean((grid.u - centre) ** 2)))
 
+    def __getitem__(self, i: int) -> Student:
+        return Student(self.centre[i], self.scale[i])
+
     def draw(self, size: int, rng: np.random.Generator) -> Array:
-        return self.centre + self.scale * rng.standard_t(FREEDOM, (size, self.centre.size))
+        """Draws for one replicate."""
+        return self.centre + self.scale * standard_t(1, size, rng)[0]
 
     def log_density(self, u: Array) -> Array:
         """Up to a constant."""

@@ -152,8 +152,10 @@ class Grid:
     def table(self, cells: int) -> tuple[Array, Array]:
         """u at the ends of so many fine cells, and the posterior probability below each."""
         s = np.linspace(0, 1, cells + 1)
-        below = np.maximum.accumulate(np.clip(self._cumulative(s), 0, 1), axis=0)
-        return _u_at(self.chart, s[:, None]), below
+        u = _u_at(self.chart, s[:, None])
+        if len(self.u) == 1:  # beta is known, and every u is the same
+            return u, s[:, None] + 0 * u
+        return u, np.maximum.accumulate(np.clip(self._cumulative(s), 0, 1), axis=0)
 
     def u_quantile(self, p: Array) -> Array:
         """The quantile of u at one probability for each replicate."""

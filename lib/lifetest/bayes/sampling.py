@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 
 from .. import _validate as validate
-from .._numerics import Seed, quiet
+from .._numerics import Array, Seed, quiet
 from .._results import unbatch, warn
 from . import samplers
 from .draws import Draws
 from .posterior import Posterior
 
-SAMPLERS: dict[str, Callable[..., samplers.Drawn]] = {
+SAMPLERS: dict[str, Callable[..., Iterator[samplers.Drawn]]] = {
     "conditional": samplers.conditional,
     "rejection": samplers.rejection,
     "independence": samplers.independence,
@@ -39,19 +39,24 @@ def draw(posterior: Posterior, size: int, method: str, rng: Seed, options: dict[
     length = size + (chains or 0) * options.get("warmup", 0)
     validate.cells(length, posterior.sample.size or 1, "The draws")
     generator = np.random.default_rng(rng)
-    parts = [sampler(grid, size, generator, **options) for grid in posterior._grids]
-    log_alpha, u, log_weights, rate = (
-        None if x[0] is None else np.ascontiguousarray(np.concatenate([y.T for y in x]))
-        for x in zip(*parts, strict=True)
-    )
+    replicates = posterior.sample.size or 1
+    found: dict[str, Array] = {}
+    drawn = (one for grid in posterior._grids for one in sampler(grid, size, generator, **options))
+    for i, one in enumerate(drawn):
+        for name, value in one._asdict().items():
+            if value is not None:
+                if i == 0:
+                    found[name] = np.empty((replicates, *np.shape(value)))
+                found[name][i] = value
+    rate = found.get("acceptance_rate")
     draws = Draws._of(
         posterior,
         method=method,
         chains=chains,
         acceptance_rate=None if rate is None else unbatch(rate, posterior._batched),
-        _log_alpha=log_alpha,
-        _log_beta=u,
-        _log_weights=log_weights,
+        _log_alpha=found["log_alpha"],
+        _log_beta=found["log_beta"],
+        _log_weights=found.get("log_weights"),
     )
     _warn_if_poor(draws)
     return draws

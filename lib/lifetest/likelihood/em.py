@@ -21,23 +21,20 @@ from .result import Fit
 from .search import Maximum, Verdict, global_maximum, maximum_at
 
 
-def lomax_expectations(w: Array, alpha: Array, beta: Array) -> tuple[Array, Array]:
-    """The E-step: the means of log(1 + beta Z) and of Z / (1 + beta Z), given Z > w."""
-    log_term = np.log1p(beta * w) + 1 / alpha
-    ratio = (1 + (alpha + 1) * beta * w) / (beta * (alpha + 1) * (1 + beta * w))
-    return log_term, ratio
-
-
 def lomax_step(curve: Curve, point: Array, free: tuple[str, ...]) -> Array:
     """Update alpha and then beta, each after its own E-step. Neither can lower the likelihood."""
     data, (alpha, beta) = curve.data, np.exp(point)
-    t, withdrawn = data.time, data.units - data.failed
+    grown = 1 + beta * data.time
     if "alpha" in free:
-        hidden = (withdrawn * lomax_expectations(t, alpha, beta)[0]).sum(axis=0)
-        alpha = data.n / (data.over_failures(np.log1p(beta * t)) + hidden)
+        # E[log(1 + beta Z) | Z > w] = log(1 + beta w) + 1 / alpha
+        log_total = data.over_units(np.log(grown)) + (data.n - data.d) / alpha
+        alpha = data.n / log_total
     if "beta" in free:
-        hidden = (withdrawn * lomax_expectations(t, alpha, beta)[1]).sum(axis=0)
-        beta = data.n / ((alpha + 1) * (data.over_failures(t / (1 + beta * t)) + hidden))
+        # E[Z / (1 + beta Z) | Z > w] = (w + 1 / (beta (alpha + 1))) / (1 + beta w)
+        shrunk = 1 / grown
+        hidden = (data.over_units(shrunk) - data.over_failures(shrunk)) / (beta * (alpha + 1))
+        ratio_total = data.over_units(data.time * shrunk) + hidden
+        beta = data.n / ((alpha + 1) * ratio_total)
     return np.log([alpha, beta])
 
 
@@ -142,8 +139,6 @@ def em_stopped_early(
     unknown = np.full(sample.size or 1, np.nan)
     nothing = Maximum(np.full(unknown.size, Verdict.STALLED), unknown, unknown, unknown)
     fit = Fit(family, sample, check_fixed(check_family(family), fixed), nothing)
-    history = iterate(
+    return iterate(
         fit, _plain(fit), starting_point(fit, start), validate.integer(steps, "steps", 0), 0.0
     )
-    history._outcome[history._outcome == "out of steps"] = "stopped early"
-    return history

@@ -61,7 +61,7 @@ class History:
     def outcome(self) -> Value:
         """How it ended: "converged", "no maximum to find", "out of steps", "left the parameter
         space", "settled short of the maximum" or "stopped early"."""
-        return self._fit._out(self._outcome)
+        return self._fit._out(self._outcome.astype(str))
 
     @property
     def converged(self) -> Value:
@@ -123,29 +123,33 @@ def starting_point(fit: Fit, start: Family | Mapping[str, Any] | None) -> Array:
 
 
 def iterate(fit: Fit, update: Update, point: Array, max_steps: int, tolerance: float) -> History:
-    """Apply ``update`` to each replicate until its step is below ``tolerance``."""
+    """Apply ``update`` to each replicate until its step is below ``tolerance``, which may be 0."""
     size = point.shape[1]
     path, steps = [point], np.zeros(size, dtype=int)
-    outcome = np.full(size, "out of steps", dtype="U30")
+    outcome = np.empty(size, dtype=object)
+    outcome[:] = "out of steps" if tolerance else "stopped early"
     rows = np.arange(size)
     curve = fit._curve
     for step in range(max_steps):
         validate.cells(step + 2, 2 * size, "The history")
-        new = update(curve, point[:, rows], step)
-        valid = np.isfinite(new).all(axis=0)
-        at_rest = np.abs(new - point[:, rows]).max(axis=0) < tolerance
-        outcome[rows[~valid]] = "left the parameter space"
-        outcome[rows[at_rest]] = "converged"
-        if valid.any():
+        old = point if rows.size == size else point[:, rows]
+        new = update(curve, old, step)
+        change = np.abs(new - old).max(axis=0)
+        valid, at_rest = np.isfinite(change), change < tolerance
+        if rows.size == size and valid.all():
+            point, steps = new, steps + 1
+        else:
             point = point.copy()
             point[:, rows[valid]] = new[:, valid]
             steps[rows[valid]] += 1
+        if valid.any():
             path.append(point)
-        going = np.flatnonzero(valid & ~at_rest)
-        if going.size == 0:
-            break
-        if going.size < rows.size:
-            rows, curve = rows[going], curve.take(going)
+        if not (going := valid & ~at_rest).all():
+            outcome[rows[~valid]] = "left the parameter space"
+            outcome[rows[at_rest]] = "converged"
+            rows, curve = rows[going], curve.take(np.flatnonzero(going))
+            if rows.size == 0:
+                break
     return History(fit, np.array(path), steps, outcome)
 
 

@@ -1,0 +1,48 @@
+"""Summaries of one set of draws. The weights add up to 1, or are None if they are equal."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .._numerics import Array
+
+
+def mean(values: Array, weights: Array | None) -> float:
+    """The weighted mean, to which a draw of no weight adds nothing, even if it is infinite."""
+    if weights is None:
+        return values.mean()
+    total = np.einsum("s,s->", weights, values)
+    return np.sum(weights * values, where=weights > 0) if np.isnan(total) else total
+
+
+def log_mean_exp(terms: Array, weights: Array | None) -> float:
+    """The log of the mean of exp(terms), without overflow."""
+    if weights is not None and not weights.all():
+        terms = np.where(weights > 0, terms, -np.inf)
+    top = terms.max()
+    return top + np.log(mean(np.exp(terms - top), weights))
+
+
+def in_order(values: Array, weights: Array | None) -> tuple[Array, Array]:
+    """The draws sorted, with the weight at or below each."""
+    if weights is None:
+        return np.sort(values), np.arange(1.0, values.size + 1) / values.size
+    order = np.argsort(values)
+    total = np.cumsum(weights[order])
+    return values[order], total / total[-1]
+
+
+def quantiles(values: Array, weights: Array | None, p: list[float]) -> Array:
+    """For each p, the least draw with at least that weight at or below it."""
+    x, total = in_order(values, weights)
+    return x[np.searchsorted(total, np.subtract(p, 1e-12))]
+
+
+def chen_shao(values: Array, weights: Array | None, level: float) -> tuple[float, float]:
+    """The shortest interval between two draws that holds ``level`` of the weight."""
+    x, total = in_order(values, weights)
+    # The weight below each draw that could be the lower end, and the upper end that goes with it.
+    below = np.append(0.0, total[: np.searchsorted(total, 1 - level + 1e-12)])
+    upper = np.minimum(np.searchsorted(total, below + level - 1e-12), x.size - 1)
+    best = np.argmin(x[upper] - x[: upper.size])
+    return x[best], x[upper[best]]
