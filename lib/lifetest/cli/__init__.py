@@ -1,0 +1,59 @@
+"""The ``lifetest`` command."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from .. import __version__
+from . import fit, study
+from .report import printable
+
+__all__ = ["main"]
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return the exit status: 0, or 1 for bad input."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a console may lack a label's characters
+            stream.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(
+        prog="lifetest",
+        description="Inference from censored life tests.",
+        epilog="'lifetest fit --help' describes the files that can be read.",
+    )
+    parser.add_argument("--version", action="version", version=f"lifetest {__version__}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    fit.add_parser(commands)
+    study.add_parser(commands)
+    try:
+        try:
+            args = parser.parse_args(argv)
+            return args.run(args)
+        finally:
+            if sys.stdout is not None:
+                sys.stdout.flush()
+    except BrokenPipeError:
+        _discard_output()
+        return 141
+    except KeyboardInterrupt:
+        return 130
+    except MemoryError:
+        message = "there is not enough memory."
+    except OSError as error:
+        message = f"{error.filename}: {error.strerror}." if error.filename else str(error)
+        if not error.filename:  # the output itself may be what failed
+            _discard_output()
+    except ValueError as error:
+        message = str(error)
+    print(f"lifetest: error: {printable(message)}", file=sys.stderr)
+    return 1
+
+
+def _discard_output() -> None:
+    """Keep Python's last flush from failing on an output that has already done so."""
+    if sys.stdout is not None and sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

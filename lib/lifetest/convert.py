@@ -1,0 +1,157 @@
+"""Conversions to and from SciPy, and to ArviZ."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from . import _validate as validate
+from ._numerics import Seed, quiet
+from .bayes.draws import Draws
+from .families import BurrXII, Exponential, Family, Gompertz, Lomax, Weibull
+from .families.burr import Pareto
+from .likelihood.result import Fit
+from .samples import Sample, check_sample
+
+__all__ = ["from_censored_data", "to_arviz", "to_censored_data", "to_scipy"]
+
+#: For each family, SciPy's name for it, and its shapes and scale given a model.
+_SCIPY: dict[type[Family], tuple[str, Any]] = {
+    Exponential: ("expon", lambda m: ([], 1 / m.alpha)),
+    Weibull: ("weibull_min", lambda m: ([m.beta], m.conventional()["scale"])),
+    Lomax: ("lomax", lambda m: ([m.alpha], 1 / m.beta)),
+    Gompertz: ("gompertz", lambda m: ([m.alpha], 1 / m.beta)),
+    BurrXII: ("burr12", lambda m: ([m.beta, m.alpha], 1.0)),
+    Pareto: ("pareto", lambda m: ([m.alpha], 1.0)),
+}
+
+
+def to_censored_data(sample: Sample) -> Any:
+    """One sample as a ``scipy.stats.CensoredData``, which lists every unit separately.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> print(lt.convert.to_censored_data(lt.Sample.type2([1, 2], n=5)))
+    CensoredData(5 values: 2 not censored, 3 right-censored)
+    """
+    from scipy.stats import CensoredData
+
+    check_sample(sample, single="to_censored_data")
+    if sample.n > validate.MAX_CELLS:
+        raise ValueError(
+            f"CensoredData has no counts, so it would list all {sample.n:,} units, over the limit "
+            f"of {validate.MAX_CELLS:,}. Use sample.to_frame(), which keeps the counts."
+        )
+    return CensoredData(
+        uncensored=np.repeat(sample.time, sample.failed),
+        right=np.repeat(sample.time, sample.withdrawn),
+    )
+
+
+def from_censored_data(data: Any) -> Sample:
+    """A ``scipy.stats.CensoredData`` as a sample. Left and interval censoring are refused.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> from scipy.stats import CensoredData
+    >>> lt.convert.from_censored_data(CensoredData(uncensored=[1, 2], right=[3]))
+    Sample of 3 units: 2 failed, 1 withdrawn, times from 1 to 3
+    """
+    from scipy.stats import CensoredData
+
+    if not isinstance(data, CensoredData):
+        raise ValueError(f"Expected a scipy.stats.CensoredData, not {type(data).__name__}.")
+    # SciPy offers no public way to get the values back.
+    if len(data._left) or len(data._interval):
+        raise ValueError(
+            f"The data hold {len(data._left)} left-censored and {len(data._interval)} "
+            "interval-censored values, but only right censoring is supported. "
+            "Fit them with SciPy itself, as in scipy.stats.weibull_min.fit(data, floc=0)."
+        )
+    time = np.concatenate([data._uncensored, data._right])
+    return Sample(time, np.arange(time.size) < len(data._uncensored))
+
+
+@quiet
+def to_scipy(model: Family | Fit) -> Any:
+    """A model, or the model of a fit, as a frozen ``scipy.stats`` distribution.
+
+    Every built-in family but Chen's has one. A single fit at a limit gives the limiting
+    distribution. In a batch, a replicate with no estimate has NaN parameters.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> frozen = lt.convert.to_scipy(lt.Lomax(alpha=3, beta=0.5))
+    >>> frozen.dist.name, float(frozen.mean())
+    ('lomax', 1.0)
+    """
+    from scipy import stats
+
+    if isinstance(model, Fit):
+        if model.sample.size is None and model.status == "none":
+            raise ValueError(f"The fit has no model to convert. {model.reason}")
+        model = model.model
+    if not isinstance(model, Family):
+        raise ValueError(f"Expected a fit or a model such as Weibull(1, 2), not {model!r}.")
+    if type(model) not in _SCIPY:
+        raise ValueError(
+            f"SciPy has no counterpart of {type(model).__name__}. "
+            "Use the model's own survival, density, quantile and sample."
+        )
+    if type(model) is not Weibull and np.isin(model.alpha, (0, np.inf)).any():
+        raise ValueError(f"The alpha of {model!r} is beyond the range of SciPy's parameters.")
+    name, parameters = _SCIPY[type(model)]
+    shapes, scale = parameters(model)
+    return getattr(stats, name)(*shapes, scale=scale)
+
+
+def to_arviz(draws: Draws, *, resample: int | None = None, rng: Seed = None) -> Any:
+    """Draws from one posterior as the ``xarray.DataTree`` that ArviZ works on.
+
+    It needs the extra ``lifetest[arviz]``. Markov chains stay apart, and other draws form one
+    chain. Fixed parameters go under ``constant_data``.
+
+    Parameters
+    ----------
+    draws : Draws
+    resample : int, optional
+        ArviZ gives every draw the same weight, so importance-weighted draws are refused unless
+        this many are drawn from them in proportion to their weights. The result is worth no more
+        than ``draws.effective_size()``, which is kept in ``posterior.attrs``, whatever ArviZ's own
+        diagnostics say.
+    rng : int or numpy.random.Generator, optional
+        For the resampling.
+    """
+    if not isinstance(draws, Draws):
+        raise ValueError(f"Expected draws from posterior.draw(), not {type(draws).__name__}.")
+    if draws._batched:
+        raise ValueError("ArviZ takes the draws of one sample; pick it with batch[i].")
+    weighted = bool(np.ptp(draws.weights))
+    if weighted and resample is None:
+        raise ValueError(
+            "These draws have importance weights, which ArviZ would ignore. Pass "
+            f"resample={max(1, round(1 / np.square(draws.weights).sum()))} (their effective size) "
+            "to draw from them by weight, or use a sampler that needs no weights."
+        )
+    values = {name: x for name, x in draws.params.items() if name not in draws.fixed}
+    chains, notes = draws.chains or 1, {"family": draws.family.__name__, "method": draws.method}
+    if resample is not None:
+        size = validate.integer(resample, "resample")
+        validate.cells(2, size, "The resample")
+        picked = np.random.default_rng(rng).choice(draws.size, size, p=draws.weights)
+        values, chains = {name: x[picked] for name, x in values.items()}, 1
+        notes["effective_size"] = draws.effective_size()
+    try:
+        from arviz_base import from_dict
+    except ImportError as error:
+        raise ImportError('to_arviz needs ArviZ: pip install "lifetest[arviz]".') from error
+    groups = {"posterior": {name: x.reshape(chains, -1) for name, x in values.items()}}
+    if draws.fixed:
+        groups["constant_data"] = {name: np.array(x) for name, x in draws.fixed.items()}
+    tree = from_dict(groups, sample_dims=["chain", "draw"])
+    tree["posterior"].attrs.update(notes)
+    return tree

@@ -1,0 +1,94 @@
+"""The reader's options, and how its messages name them."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _validate as validate
+
+
+@dataclass(frozen=True)
+class Options:
+    """The keywords of ``read``. With ``shell``, messages name them as command-line flags."""
+
+    time: Any = None
+    status: Any = None
+    count: Any = None
+    removed: Any = None
+    group: Any = None
+    ignore: Any = ()
+    failed: Any = ()
+    withdrawn: Any = ()
+    header: int | None = None
+    skip: Any = ()
+    sheet: str | int | None = None
+    decimal: str | None = None
+    delimiter: str | None = None
+    encoding: str | None = None
+    shell: bool = False
+
+    def __post_init__(self) -> None:
+        own = vars(self)
+        for name in ("ignore", "failed", "withdrawn"):
+            own[name] = _several(own[name])
+        own["skip"] = frozenset(validate.integer(row, "skip") for row in _several(self.skip))
+        if self.header is not None:
+            own["header"] = validate.integer(self.header, "header", 0)
+        if self.decimal is not None:
+            validate.choice(self.decimal, "decimal", (".", ","))
+        if self.delimiter in ("tab", "\\t"):
+            own["delimiter"] = "\t"
+        if self.delimiter is not None and not re.fullmatch(r'[^\w"\r\n]', str(self.delimiter)):
+            raise ValueError(
+                f"The delimiter is {self.delimiter!r}, but it must be one character that is not a "
+                f"letter, a digit or a quote, as in {self.say('delimiter', ';')}, or 'tab'."
+            )
+        if self.encoding is not None:
+            try:
+                "a".encode(self.encoding)
+            except (LookupError, TypeError, ValueError):
+                raise ValueError(
+                    f"There is no encoding named {self.encoding!r}; "
+                    f"give one such as {self.say('encoding', 'cp1252')}."
+                ) from None
+
+    def say(self, name: str, value: Any = ...) -> str:
+        """An option as the user would type it."""
+        if not self.shell:
+            return f"{name}={'...' if value is ... else repr(value)}"
+        if isinstance(value, list):
+            return " ".join(self.say(name, one) for one in value)
+        text = "..." if value is ... else repr(value)[1:-1] if isinstance(value, str) else value
+        # Double quotes are the only kind that every shell, Windows' included, understands.
+        return f"--{name} " + (str(text) if re.fullmatch(r"[\w.-]+", str(text)) else f'"{text}"')
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    if value is None:
+        return ()
+    return tuple(value) if isinstance(value, Iterable) and not isinstance(value, str) else (value,)
+
+
+def shown(cell: Any) -> str:
+    """A user's text inside a message: quoted, shortened, and with control characters escaped."""
+    text = text_of(cell)
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def listed(cells: Iterable[Any], most: int = 8) -> str:
+    """Several such texts."""
+    texts = [shown(cell) for cell in cells]
+    return ", ".join(texts[:most]) + (", ..." if len(texts) > most else "")
+
+
+def text_of(cell: Any) -> str:
+    """A cell as text, without padding or invisible characters."""
+    if isinstance(cell, float):
+        return "" if cell != cell else f"{cell:.15g}"
+    return " ".join(str(cell).translate(_INVISIBLE).split())
+
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
