@@ -61,8 +61,8 @@ class JointSample:
             check_label(label, units)
         codes = np.reshape([list(units).index(label) for label in labels.flat], labels.shape)
         codes = np.broadcast_to(_beside(times, codes, "group"), times.shape)
+        r = times.shape[-1]
         times = np.concatenate([times, times.max(axis=-1, keepdims=True)], axis=-1)
-        event = np.arange(times.shape[-1]) < codes.shape[-1]
         groups = {}
         for code, (label, n) in enumerate(units.items()):
             failures = (codes == code).sum(axis=-1, keepdims=True)
@@ -72,8 +72,8 @@ class JointSample:
                     "sizes count all the units put on test."
                 )
             count = np.concatenate([codes == code, n - failures], axis=-1)
-            groups[label] = Sample(times, event, count)
-        self._set(groups, _designs().JointTypeII(units, codes.shape[-1]))
+            groups[label] = Sample(times, np.arange(r + 1) < r, count)
+        self._set(groups, _designs().JointTypeII(units, r))
 
     def _set(self, groups: Mapping[Any, Sample], design: Any) -> None:
         if design is not None:

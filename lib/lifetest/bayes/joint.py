@@ -13,8 +13,8 @@ from .._numerics import Array, Seed, quiet
 from .._results import Interval, unbatch
 from ..joint_samples import JointSample, by_group, check_joint, check_label
 from ..likelihood.contrasts import Contrast, check_contrast
-from .draws import chen_shao, weighted_quantiles
 from .posterior import Posterior, posterior
+from .weighted import chen_shao, quantiles
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,10 +75,11 @@ class JointPosterior:
         level = validate.probability(level, "level")
         values = np.atleast_2d(self.values(target, size=size, rng=rng))
         if kind == "hpd":
-            ends = chen_shao(values, None, level)
+            ends = np.transpose([chen_shao(row, None, level) for row in values])
         else:
-            ends = weighted_quantiles(values, None, [(1 - level) / 2, (1 + level) / 2])
-        lower, upper = (unbatch(end, self.sample.size is not None) for end in ends)
+            tails = [(1 - level) / 2, (1 + level) / 2]
+            ends = np.transpose([quantiles(row, None, tails) for row in values])
+        lower, upper = (unbatch(end, self.sample.size is not None) for end in np.transpose(ends))
         name = target._label(target._pair(self.groups))
         return Interval(lower, upper, level, f"{kind} posterior", name)
 
