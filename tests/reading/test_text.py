@@ -54,8 +54,8 @@ def rows(sample):
         "time;event\n12.5;1\n40;1\n1'200.25;0",
         'time,event\n"12.5","1"\n40,1\n"1,200.25",0',
         "sep=;\ntime;event\n12,5;1\n40;1\n1200,25;0",
-        "Life test, bench 3;;\nOperator;Ann;\n;;\ntime;event;\n\n12,5;1;\n;;\n40;1;x\n1200,25;0;\n;;",
-        "Failure times\n\ntime\n12.5\n \n40\n1200.25+\n\x1a",
+        "Life test, rig 3;;\nOperator;Ann;\n;;\ntime;event;\n\n12,5;1;\n;;\n40;1;x\n1200,25;0;\n;;",
+        "Failure times\n\ntime\n１２．５\n40\n1200.25+\n \n\x1a",
         'No.,age,time,event,note\n1,3,12.5,1,"bent, then\nbroke"\n2,3,40,1\n3,4,1200.25,0,12" fan',
         "Test date,T [hours],event\n2024-01-02,12.5,1\n2024-01-03,40,1\n2024-01-04,1200.25,0",
         "time,failures,suspensions\n12.5,1,0\n40,1,0\n1200.25,0,1",
@@ -209,6 +209,7 @@ def test_bad_options(options, message):
     [
         ("time,note\n5,\n6,not yet broken", "every row is read as a failure", 2),
         ("time\n1\n2\n3\n4\n5\n15", "row 7 is the sum", 6),
+        ('time\n5\n""\n6', "Row 3 is empty", 2),
         ("time\n1.125\n2.250", "three decimals", 2),
         ("time,removed\n5,\n6,3", "Row 2.*read as 0", 5),
         ("entry,time,event\n2,5,1", "delayed entry", 1),
@@ -228,6 +229,12 @@ def test_doubtful_labels_warn():
     assert list(read(text, encoding="cp1250")) == ["Łódź", "Gdańsk"]
     with pytest.warns(lt.LifetestWarning, match="Row 3.*two different groups"):
         read("time,group\n1,A\n2,a")
+
+
+@pytest.mark.parametrize("header", ["Failures,Suspensions", "Failure time,Censoring time"])
+def test_two_lists_of_times_are_not_half_read(header):
+    with pytest.raises(ValueError, match="did not fail"):
+        read(f"{header}\n5,7\n6,9", time=1)
 
 
 def test_a_late_cell_settles_the_decimal_mark():

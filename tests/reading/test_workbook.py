@@ -1,6 +1,6 @@
 """Workbooks and DataFrames, whose cells have types."""
 
-import datetime
+import datetime as dt
 import io
 import zipfile
 
@@ -51,7 +51,7 @@ def test_the_example_spreadsheet_is_the_published_data():
 
 
 def test_stored_numbers_are_never_ambiguous_and_mix_with_text():
-    lines = [["Bench 3"], [], [None, "Hours"], [None, 1.234], [], [None, "2,5"], [None, "7+"]]
+    lines = [["Bench 3"], [], [None, "Hours"], [], [None, 1.234], [None, "2,5"], [None, "7+"]]
     assert rows(book(Data=lines)) == [(1.234, 1, 1), (2.5, 1, 1), (7, 0, 1)]
     lines = [["time", "censored", "n"], [0.1 + 0.7, False, 2], [2, True, 1000]]
     assert rows(book(Data=lines)) == [(pytest.approx(0.8), 1, 2), (2, 0, 1000)]
@@ -78,7 +78,7 @@ def test_sheets():
 
 
 def test_formulas():
-    data = book(Data=[["time"], [5], [], ["=A2*2"], [7]])
+    data = book(Data=[["time", "event"], [5, 1], [], ["=A2*2", 1], [7, 1]])
     with pytest.raises(ValueError, match="Row 4.*no stored result"):
         rows(data)
     for empty in (b"<v />", b"<v/>", b"<v></v>"):
@@ -99,8 +99,8 @@ def test_a_wrong_stated_size_loses_no_row():
 @pytest.mark.parametrize(
     ("cell", "message"),
     [
-        (datetime.datetime(2024, 1, 2), "date"),
-        (datetime.timedelta(hours=30), "clock time"),
+        (dt.datetime(2024, 1, 2), "date"),
+        (dt.timedelta(hours=30), "clock time"),
         ("#DIV/0!", "not a number"),
         (True, "not a"),
     ],

@@ -21,6 +21,11 @@ FORMAT_VERSION = 1
 FEW_FAILURES = 10
 
 LIVES = {"b10": ("B10 life", 0.1), "median": ("median life", 0.5)}
+STATUSES = {
+    "interior": "the likelihood has a finite maximum",
+    "limit": "a simpler distribution fits best",
+    "none": "there is no estimate",
+}
 Record = dict[str, Any]
 
 
@@ -112,8 +117,8 @@ def _cautions(fit: Fit, lives: Record) -> list[str]:
         )
     if beyond := [LIVES[k][0] for k, life in lives.items() if life["estimate"] > sample.duration]:
         notes.append(
-            f"The {' and the '.join(beyond)} {'lie' if beyond[1:] else 'lies'} beyond the last time "
-            f"in the data, {_figure(sample.duration)}: an extrapolation, as good as the family is."
+            f"The {' and the '.join(beyond)} {'lie' if beyond[1:] else 'lies'} beyond the last "
+            f"time in the data, {_figure(sample.duration)}. That is an extrapolation."
         )
     if fit.family in (Chen, BurrXII):
         notes.append("This family has no scale parameter, so the fit depends on the unit of time.")
@@ -151,8 +156,9 @@ def as_text(record: Record) -> str:
         lines += ["", f"Group {printable(fit['group'])}"] if fit["group"] else []
         lines.append(
             f"{fit['units']:,} unit{'s' * (fit['units'] > 1)}: {fit['failures']:,} failed, "
-            f"{fit['units'] - fit['failures']:,} withdrawn. Status: {fit['status']}."
+            f"{fit['units'] - fit['failures']:,} withdrawn"
         )
+        lines.append(f"Status: {fit['status']} ({STATUSES[fit['status']]})")
         if fit["status"] != "none":
             lines += ["", _table(fit, record["level"]), ""]
             lines.append(f"Log-likelihood {fit['loglik']:.3f}, AIC {fit['aic']:.3f}")

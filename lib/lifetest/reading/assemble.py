@@ -64,6 +64,8 @@ def assemble(table: Table) -> Reading:
 
     roles = assign(layout, columns)
     _check_foot(layout, roles, time)
+    if len(layout.names) == 1:
+        _check_gaps(table, rows)
     failed, withdrawn = _units(layout, roles, columns, numerals, rows)
     known = bool(roles.status) or roles.removed is not None or numerals.plus.any()
     unused = check_unused(layout, roles, known)
@@ -151,6 +153,17 @@ def _check_foot(layout: Layout, roles: Roles, time: Array) -> None:
         warn(
             f"The time in {table.place(last)} is the sum of all the others. It is read as a unit; "
             f"if it is a total, leave it out with {table.options.say('skip', [last])}."
+        )
+
+
+def _check_gaps(table: Table, rows: Array) -> None:
+    """In a lone column, a blank row may be a unit whose time is missing."""
+    before = np.flatnonzero(np.diff(rows) > 1)
+    gaps = (row for i in before for row in range(rows[i] + 1, rows[i + 1]))
+    if row := next((row for row in gaps if row not in table.options.skip), None):
+        warn(
+            f"Row {row} is empty, and like any other empty row is taken to hold no unit. If a time "
+            f"is missing there, fill it in; if not, say so with {table.options.say('skip', [row])}."
         )
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -88,7 +89,10 @@ def text_of(cell: Any) -> str:
     """A cell as text, without padding or invisible characters."""
     if isinstance(cell, float):
         return "" if cell != cell else f"{cell:.15g}"
-    return " ".join(str(cell).translate(_INVISIBLE).split())
+    return " ".join(unicodedata.normalize("NFC", str(cell)).translate(_PLAIN).split())
 
 
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"))
+#: Invisible characters go, and full-width digits and signs become ordinary ones.
+_PLAIN = str.maketrans(
+    "０１２３４５６７８９．，＋－", "0123456789.,+-", "\ufeff\u200b\u200e\u200f\u2060\xad\x1a"
+)

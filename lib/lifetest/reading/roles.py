@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from .._results import warn
 from .columns import Column
 from .layout import Layout
-from .names import TIMES, Kind, words_of
+from .names import TIMES, Kind, kind_of, words_of
 from .options import listed
 from .status import key_of, looks_like_status
 
@@ -35,6 +36,7 @@ def candidates(layout: Layout) -> list[int]:
 def assign(layout: Layout, columns: dict[int, Column]) -> Roles:
     """Give each role its column, and refuse to guess between two readings."""
     named = layout.named
+    _check_two_lists(layout)
 
     def having(*kinds: Kind) -> list[int]:
         return [i for i in layout.having(*kinds) if any(columns[i].texts) or Kind.STATUS in kinds]
@@ -82,6 +84,23 @@ def assign(layout: Layout, columns: dict[int, Column]) -> Roles:
     if roles.removed in removed and is_flag(roles.removed) and not (status or tallies):
         _check_removals(columns[roles.removed])
     return roles
+
+
+def _check_two_lists(layout: Layout) -> None:
+    """Refuse failure times and withdrawal times that stand in columns of their own."""
+    time = layout.named["time"]
+    others = layout.having(*TIMES)
+    if kind_of(layout.names[time]) in (Kind.STATUS, Kind.FAILURES):
+        others += layout.having(Kind.REMOVED, Kind.CENSORED)
+    elif "status" in layout.named or layout.having(*_STATUSES):
+        return
+    for i in others:
+        if re.search("cens|susp|withdr|remov", layout.names[i].casefold()):
+            raise ValueError(
+                f"{layout.title(i)} seems to list the times of units that did not fail. Move them "
+                f"into column {layout.label(time)!r}, each followed by +; if it does not, use "
+                f"{layout.say('ignore', i)}."
+            )
 
 
 def _counts_units(column: Column) -> bool:

@@ -77,7 +77,11 @@ def _own(column: Column, keys: list[str]) -> dict[str, bool]:
         known[others.pop()] = not next(iter(legend.values()))
     for which, key in enumerate(keys):
         if key not in known:
-            fault = f"{shown(column.texts[which])} is not a known status" if key else "it is empty"
+            fault = (
+                f"{shown(column.texts[which])} is not a known status"
+                if key
+                else "the cell is empty"
+            )
             raise column.error(
                 which,
                 f"{fault}. Correct it, list the values that mean failure with {say('failed')} and "

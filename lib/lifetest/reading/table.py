@@ -33,7 +33,7 @@ Block = tuple[Array, list[Any]]
 
 def is_blank(row: Row) -> bool:
     """Whether a row shows nothing."""
-    return not any(map(text_of, row))
+    return not any(text_of(cell) for cell in row if cell != "")
 
 
 class Table:

@@ -20,6 +20,8 @@ from .table import HEAD, Row, Table, cell_of
 MAX_UNPACKED = 500 * 10**6
 #: Excel's own limit.
 MAX_SHEET_ROWS = 2**20
+#: The most cells in a sheet, counting the empty ones before the last of each row.
+MAX_SHEET_CELLS = 20_000_000
 
 #: A formula that summarises a stretch of one column.
 _SUMMARY = re.compile(
@@ -65,7 +67,11 @@ class Sheet(Table):
             return known[wanted]
         if not titles:
             raise ValueError("The workbook has no sheet of cells.")
-        heads = {t: [c for row in islice(self._records(t), HEAD) for c in row] for t in titles}
+        if len(titles) == 1:
+            return titles[0]
+        heads = {
+            t: [c for row in islice(self._records(t), HEAD) for c in row if c != ""] for t in titles
+        }
         filled = [t for t in titles if any(map(is_number, heads[t]))]
         if len(filled) < 2:
             return (filled or titles)[0]
@@ -85,21 +91,26 @@ class Sheet(Table):
             sheet.reset_dimensions()  # some programs state a size that leaves rows out
         # The stored results are parsed only as far as the last formula.
         rows, results, reached, number = sheets[0].iter_rows(), sheets[1].iter_rows(), 0, 0
-        while number <= MAX_SHEET_ROWS:
+        cells = 0
+        while number <= MAX_SHEET_ROWS and cells <= MAX_SHEET_CELLS:
             with _damage_reported():
                 block = []
                 for row in islice(rows, HEAD):
-                    number += 1
-                    stored = row
+                    number, cells, stored = number + 1, cells + len(row), row
                     if any(cell.data_type == "f" for cell in row):
                         stored, reached = next(islice(results, number - reached - 1, None)), number
                     block.append([self._cell(*pair) for pair in zip(row, stored, strict=True)])
             if not block:
                 return
             yield from block
-        raise ValueError(f"The sheet has more than {MAX_SHEET_ROWS:,} rows, which is the limit.")
+        raise ValueError(
+            f"The sheet has more than {MAX_SHEET_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells, which "
+            "are the limits. Copy the columns that hold the data to a new workbook."
+        )
 
     def _cell(self, written: Any, stored: Any) -> Any:
+        if written.value is None:
+            return ""
         if written.data_type == "f":
             formula = str(getattr(written.value, "text", written.value))
             if stored.value is None and stored.data_type != "str":

@@ -1,0 +1,189 @@
+"""Several families fitted to one sample, and ranked."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Seed
+from .._results import aligned
+from ..designs.observed import design_of
+from ..families import FAMILIES, BurrXII, Chen
+from ..families.base import Family, check_family
+from ..likelihood.estimate import fit_quietly
+from ..likelihood.result import Fit
+from ..samples import Sample, check_sample
+from .empirical import ks_distance
+from .goodness import GoodnessOfFit, goodness_of_fit
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+#: The default number of bootstrap repeats, by the most rows that one simulated test may have.
+REPEATS = {200: 999, 2000: 199}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison:
+    """Fits in order of AIC, as :func:`compare` returns them.
+
+    Attributes
+    ----------
+    sample : Sample
+    fits : dict
+        The :class:`Fit` of each family by name, lowest AIC first and those with no estimate last.
+    tests : dict
+        The goodness of fit of each family that has an estimate; empty if the bootstrap was skipped.
+    notes : tuple of str
+        What a reader of the table should know.
+    """
+
+    sample: Sample
+    fits: dict[str, Fit]
+    tests: dict[str, GoodnessOfFit]
+    notes: tuple[str, ...]
+
+    @property
+    def best(self) -> Fit:
+        """The fit with the lowest AIC."""
+        first = next(iter(self.fits.values()))
+        if first.status == "none":
+            raise ValueError(f"No family has an estimate. {first.reason}")
+        return first
+
+    def _rows(self) -> dict[str, dict[str, Any]]:
+        lowest = next(iter(self.fits.values())).aic
+        return {
+            name: {
+                "status": fit.status,
+                "loglik": fit.loglik,
+                "aic": fit.aic,
+                "delta_aic": fit.aic - lowest,
+                "ks": np.nan if fit.status == "none" else ks_distance(self.sample, fit.model),
+                "ks_p": self.tests[name].p_value["ks"] if name in self.tests else np.nan,
+                "ad_p": self.tests[name].p_value["ad"] if name in self.tests else np.nan,
+            }
+            for name, fit in self.fits.items()
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each family.
+
+        The columns are ``status``, ``loglik``, ``aic``, ``delta_aic`` (above the lowest), ``ks``
+        (the Kolmogorov-Smirnov distance), and the p-values ``ks_p`` and ``ad_p``.
+        """
+        import pandas as pd
+
+        return pd.DataFrame.from_dict(self._rows(), orient="index").rename_axis("family")
+
+    def __repr__(self) -> str:
+        table = [["", "status", "log-lik.", "AIC", "above best", "KS", "p (KS)", "p (AD)"]]
+        for name, row in self._rows().items():
+            status, *values = row.values()
+            figures = zip(values, (2, 2, 2, 3, 3, 3), strict=True)
+            table.append(
+                [name, status, *("-" if np.isnan(x) else f"{x:.{k}f}" for x, k in figures)]
+            )
+        notes = [textwrap.fill(note, 80) for note in self.notes]
+        return "\n".join([repr(self.sample), aligned(table), *notes])
+
+
+def compare(
+    sample: Sample,
+    families: Sequence[type[Family]] | None = None,
+    *,
+    size: int | None = None,
+    rng: Seed = 0,
+) -> Comparison:
+    """Fit several families, rank them by AIC, and test how well each fits.
+
+    AIC says which family is best among these, and the tests whether even that one is plausible.
+    A fit at a limit is charged for both its parameters, so it ranks just below the simpler family
+    that it has become.
+
+    Parameters
+    ----------
+    sample : Sample
+    families : sequence of families, optional
+        By default all six that are built in.
+    size : int, optional
+        Bootstrap repeats for each family's :func:`goodness_of_fit`; 0 for none. The default is 999,
+        or 199 if a simulated test has over 200 times, or none if it has over 2,000.
+    rng : int or numpy.random.Generator, optional
+        The default is a fixed seed, so that the same data give the same table.
+
+    Returns
+    -------
+    Comparison
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> ranking = lt.compare(lt.datasets.load("aarset"), size=0)
+    >>> list(ranking.fits)[:2], round(ranking.best.aic, 1)
+    (['Chen', 'Gompertz'], 470.3)
+    """
+    if hasattr(sample, "groups") and hasattr(sample, "pooled"):
+        raise ValueError("compare takes one group at a time: sample[label], or sample.pooled().")
+    check_sample(sample, single="compare")
+    families = list(FAMILIES.values()) if families is None else families
+    if not isinstance(families, list | tuple) or not families:
+        raise ValueError(f"families is {families!r}; give a list such as [Weibull, Lomax].")
+    names = [check_family(family).__name__ for family in families]
+    if len(set(names)) < len(names):
+        raise ValueError(f"Each family needs a name of its own, but these are {', '.join(names)}.")
+    repeats = None if size is None else validate.integer(size, "size", 0)
+    seed = np.random.default_rng(rng).integers(2**63)  # shared, so no family affects another's test
+
+    ranked = sorted(
+        (fit_quietly(sample, family) for family in families),
+        key=lambda fit: np.inf if fit.status == "none" else round(fit.aic, 6),
+    )
+    fits = {fit.family.__name__: fit for fit in ranked}
+    usable = {name: fit for name, fit in fits.items() if fit.status != "none"}
+    if repeats is None:
+        repeats = _affordable(sample) if usable else 0
+    tests = {
+        name: goodness_of_fit(fit, size=repeats, rng=seed)
+        for name, fit in usable.items()
+        if repeats
+    }
+    return Comparison(sample, fits, tests, tuple(_notes(fits, tests, asked=size is not None)))
+
+
+def _affordable(sample: Sample) -> int:
+    """The default number of repeats."""
+    if sample.failures > max(REPEATS):
+        return 0
+    rows = design_of(sample)._rows
+    return next((size for most, size in REPEATS.items() if rows <= most), 0)
+
+
+def _notes(fits: dict[str, Fit], tests: dict[str, GoodnessOfFit], *, asked: bool) -> list[str]:
+    usable = [fit for fit in fits.values() if fit.status != "none"]
+    notes = []
+    if tests:
+        test = next(iter(tests.values()))
+        notes.append(
+            f"The p-values, for Kolmogorov-Smirnov and Anderson-Darling, are from {test.size:,} "
+            "bootstrap repeats; a small one is evidence against the family."
+        )
+        notes += [t.note for name, t in tests.items() if t.note and fits[name].status == "interior"]
+    elif usable and not asked:
+        notes.append(
+            "The bootstrap was skipped, since it is slow for a sample this large, so there are no "
+            "p-values. Pass size=199 to run it."
+        )
+    for name, fit in fits.items():
+        if fit.limit is not None:
+            notes.append(f"{name} is at its limit, the {fit.limit.family.__name__}.")
+        elif fit.status == "none":
+            notes.append(fit.reason)
+    if unscaled := [fit.family.__name__ for fit in usable if fit.family in (Chen, BurrXII)]:
+        notes.append(f"The rank of {' and '.join(unscaled)} depends on the unit of time.")
+    return list(dict.fromkeys(notes))
