@@ -111,6 +111,13 @@ class JointSample:
         joint = cls._of(groups, None)
         if joint.sizes != design.sizes:
             raise ValueError(f"{design!r} does not match the groups' sizes, {joint.sizes}.")
+        if np.min(joint.failures) < design.r or np.any(
+            joint.pooled().duration > joint._end(design.r)[..., 0]
+        ):
+            raise ValueError(
+                f"{design!r} does not match the data, which do not end at failure {design.r}. "
+                "To stop a longer test there, use censor(r)."
+            )
         return cls._of({label: groups[label] for label in design.sizes}, design)
 
     def censor(self, r: int) -> JointSample:
@@ -127,10 +134,7 @@ class JointSample:
         design = _designs().JointTypeII(self.sizes, r)
         if np.min(self.failures) < design.r:
             raise ValueError(f"r is {r}, but the data hold only {np.min(self.failures)} failures.")
-        time, failed, _ = pooled_rows(self.groups)
-        last = (np.cumsum(failed, axis=-1) >= design.r).argmax(axis=-1, keepdims=True)
-        end = np.take_along_axis(time, last, -1)
-        groups = {}
+        end, groups = self._end(design.r), {}
         for label, sample in self.groups.items():
             if sample.withdrawn[sample.time < end].any():
                 raise ValueError(
@@ -145,6 +149,12 @@ class JointSample:
                 np.concatenate([seen, left], axis=-1),
             )
         return self._of(groups, design)
+
+    def _end(self, r: int) -> Array:
+        """The time of the r-th failure, with a last axis of length one."""
+        time, failed, _ = pooled_rows(self.groups)
+        last = (np.cumsum(failed, axis=-1) >= r).argmax(axis=-1, keepdims=True)
+        return np.take_along_axis(time, last, -1)
 
     def pooled(self) -> Sample:
         """All units as one sample, as if the groups were one population."""

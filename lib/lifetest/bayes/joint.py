@@ -79,7 +79,7 @@ class JointPosterior:
         else:
             tails = [(1 - level) / 2, (1 + level) / 2]
             ends = np.transpose([quantiles(row, None, tails) for row in values])
-        lower, upper = (unbatch(end, self.sample.size is not None) for end in np.transpose(ends))
+        lower, upper = (unbatch(end, self.sample.size is not None) for end in ends)
         name = target._label(target._pair(self.groups))
         return Interval(lower, upper, level, f"{kind} posterior", name)
 

@@ -37,6 +37,7 @@ def percentile(
 
     A resample at the limit stays in, with its infinite or zero parameter.
     """
+    check_size(size, level)
     values, verdicts = refitted(fit, lambda refit, _: refit.estimate(quantity), size, rng, resample)
     return *percentiles(values, level), tally(verdicts)
 
@@ -56,6 +57,7 @@ def studentised(
     of the limiting family's fit. For a parameter it has none, and counts as infinitely far out on
     the side of the limit.
     """
+    check_size(size, level)
     value, error = value_and_error(fit, quantity)
 
     def pivot(refit: Fit, owner: Array) -> Array:
@@ -113,6 +115,15 @@ def resample_units(sample: Sample, owner: Array, rng: np.random.Generator) -> Sa
     counts = np.hstack([failed, withdrawn])
     n = counts.sum(axis=1)
     return Sample._of(time, *np.hsplit(rng.multinomial(n, counts / n[:, None]), 2))
+
+
+def check_size(size: int, level: float) -> None:
+    """Refuse too few resamples to reach the tails that ``level`` asks for."""
+    least = int(np.ceil(2 / (1 - level) - 1e-6)) - 1
+    if validate.integer(size, "size") < least:
+        raise ValueError(
+            f"size is {size}, but the level {level:g} needs at least {least} resamples."
+        )
 
 
 def percentiles(values: Array, level: float) -> tuple[Array, Array]:

@@ -16,10 +16,10 @@ from .._results import Interval
 from ..families import Family
 from ..joint_samples import JointSample, check_label
 from ..quantities import Quantile, Quantity, Survival
-from .bootstrap import percentiles, tally
+from .bootstrap import check_size, percentiles, tally
 from .estimate import fit_quietly
 from .information import working_estimate
-from .joint_resampling import repeat_joint_test
+from .joint_resampling import repeat_joint_test, stand_in
 from .profile import drop_for, working_range
 
 if TYPE_CHECKING:
@@ -219,8 +219,7 @@ def bootstrap(
     fit: JointFit, contrast: Contrast, level: float, *, size: int = 1000, rng: Seed = None
 ) -> tuple[Array, Array, str]:
     """Percentiles of the contrast over repeats of the whole test."""
-    from .joint import stand_in
-
+    check_size(size, level)
     pair = {label: fit[label] for label in contrast._pair(fit.groups)}
 
     def statistic(batch: JointSample) -> Array:

@@ -6,15 +6,14 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-import numpy as np
-
-from .._numerics import Value, quiet
+from .._numerics import Value
 from .._results import Interval, warn
 from ..designs.joint import GroupOf
 from ..families import Family
 from ..joint_samples import JointSample, by_group, check_joint, check_label, with_design
 from .contrasts import Contrast, check_contrast, contrast_interval
 from .estimate import fit_quietly
+from .joint_resampling import stand_in
 from .result import Fit
 
 
@@ -131,23 +130,3 @@ def fit_groups(sample: JointSample, family: Any, fixed: Any = None) -> JointFit:
             design = GroupOf(sample.design, label, models, sample)
             fits[label] = replace(fit, sample=with_design(fit.sample, design))
     return JointFit(sample, fits)
-
-
-@quiet
-def stand_in(fit: Fit) -> Family:
-    """Models by which a group can take part in a simulated test, even if it has no estimate.
-
-    It then gets a neutral beta and the alpha that is best for it. With no failures that alpha is
-    0, and the group never fails.
-    """
-    top, data = fit._maximum, fit._curve.data
-    missing = np.isnan(top.log_alpha)
-    if not missing.any():
-        return fit._models
-    u = -data.log_last if fit.family.beta_is_rate else np.zeros(data.size)
-    if "beta" in fit.fixed:
-        u = np.full(data.size, np.log(fit.fixed["beta"]))
-    log_alpha = np.where(data.d > 0, fit._curve.point(u)[1], -np.inf)
-    return fit.family._of(
-        np.where(missing, log_alpha, top.log_alpha), np.exp(np.where(missing, u, top.log_beta))
-    )

@@ -8,13 +8,14 @@ from typing import Any
 import numpy as np
 
 from .. import _validate as validate
-from .._numerics import Array, Seed
+from .._numerics import Array, Seed, quiet
 from ..designs.base import TIME_RANGE
 from ..designs.observed import design_of
 from ..families import Family
 from ..joint_samples import JointSample
 from ..samples import Sample
 from .resampling import BATCH
+from .result import Fit
 
 
 def in_batches(
@@ -32,6 +33,26 @@ def in_batches(
         parts = [statistic(owners[i : i + step]) for i in range(0, owners.size, step)]
         result[:, usable] = np.concatenate(parts, axis=-1).reshape(fields, -1, size)
     return result
+
+
+@quiet
+def stand_in(fit: Fit) -> Family:
+    """Models by which a group can take part in a simulated test, even if it has no estimate.
+
+    It then gets a neutral beta and the alpha that is best for it. With no failures that alpha is
+    0, and the group never fails.
+    """
+    top, data = fit._maximum, fit._curve.data
+    missing = np.isnan(top.log_alpha)
+    if not missing.any():
+        return fit._models
+    u = -data.log_last if fit.family.beta_is_rate else np.zeros(data.size)
+    if "beta" in fit.fixed:
+        u = np.full(data.size, np.log(fit.fixed["beta"]))
+    log_alpha = np.where(data.d > 0, fit._curve.point(u)[1], -np.inf)
+    return fit.family._of(
+        np.where(missing, log_alpha, top.log_alpha), np.exp(np.where(missing, u, top.log_beta))
+    )
 
 
 def repeat_joint_test(
