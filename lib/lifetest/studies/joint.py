@@ -130,7 +130,11 @@ def bootstrap(
 def importance(
     batch: JointSample, model: Models, rng: np.random.Generator, *, draws: int
 ) -> Iterator[Estimate]:
-    """The paper's sampler under each loss, and its shortest intervals with and without weights."""
+    """The paper's sampler: estimates under each loss, and the weighted Chen-Shao interval.
+
+    The line "proposal" is the equal-tailed interval of the draws without their weights, which is
+    what the paper's credible intervals agree with.
+    """
     step = max(1, 200_000 // draws)  # a few samples at a time, to bound the memory
     pieces = (batch.replicate(slice(i, i + step)) for i in range(0, batch.size or 1, step))
     for lines in zip(*(list(_importance(piece, draws, rng)) for piece in pieces), strict=True):
@@ -154,9 +158,10 @@ def _importance(batch: JointSample, draws: int, rng: np.random.Generator) -> Ite
             for label, loss in LOSSES.items():
                 value = weighted.estimate(name, loss)
                 yield Estimate(f"importance, {label}", name, value, group=group, loss=loss)
-            for label, source in (("weighted", weighted), ("unweighted", unweighted)):
-                interval = source.interval(name, "hpd")
-                yield Estimate(f"importance, {label} HPD", name, None, interval, group=group)
+            yield Estimate(
+                "importance, HPD", name, None, weighted.interval(name, "hpd"), group=group
+            )
+            yield Estimate("proposal", name, None, unweighted.interval(name), group=group)
     yield Estimate("importance", "effective share", weighted.effective_size() / draws, truth=1.0)
 
 
