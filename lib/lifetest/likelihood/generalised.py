@@ -117,7 +117,8 @@ def mean_gamma_cdf(shape: int, z: Array) -> Array:
 @lru_cache(maxsize=32)
 def _gamma_table(shape: int) -> tuple[float, float, Array, Array, Array]:
     """The distribution function of log V on an even grid, with its slope and its integral."""
-    z, step = np.linspace(*np.log(gammaincinv(shape, [1e-13, 1 - 1e-13])), 4097, retstep=True)
+    low, high = np.log(gammaincinv(shape, [1e-13, 1 - 1e-13]))
+    z, step = np.linspace(low, high, 4097, retstep=True)
     cdf = gammainc(shape, np.exp(z))
     cdf[[0, -1]] = 0.0, 1.0
     area = np.cumsum(np.append(0.0, step * (cdf[:-1] + cdf[1:]) / 2))

@@ -84,8 +84,10 @@ class Spacings:
         G = np.exp(log_G)
         leaving = (self.removed + 1) * G
         total = np.cumsum(leaving, axis=0) + (at_risk(self.removed) - self.removed - 1) * G
-        # Where G underflows against the last term, its logarithm alone sets the share.
-        return np.where(G > 1e-300, np.log(total), log_G) - np.log(total[-1])
+        log_total = np.log(total)
+        if not (G[0] > 1e-300).all():  # where G underflows, its logarithm alone sets the share
+            log_total = np.where(G > 1e-300, log_total, log_G)
+        return log_total - log_total[-1]
 
     def nodes(self) -> Array:
         """Values of u from one extreme to the other, for bracketing."""

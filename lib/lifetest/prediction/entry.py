@@ -59,9 +59,10 @@ def predict(
 
         ``"pivot"``
             For complete, Type-II and progressive samples. It needs no finite MLE, and is exact if
-            beta is known or the family is the Weibull; otherwise it is approximate.
+            beta is known; otherwise it is approximate.
         ``"simulation"``
-            The plug-in interval, calibrated by repeating the test.
+            The plug-in interval, calibrated by repeating the test. With few failures it falls
+            short of its level for times far beyond the end of the test.
         ``"plug-in"``
             Quantiles of the fitted model. It is too narrow, and is here for comparison.
     **options

@@ -1,0 +1,36 @@
+"""The coverage study: its designs, its survival times and its table."""
+
+import numpy as np
+import pytest
+
+import lifetest as lt
+from lifetest.likelihood.intervals import METHODS
+from lifetest.studies import coverage
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "label"),
+    [
+        ("Chen Type-II", "chen_table6", "n={n}, m={m}"),
+        ("Lomax binomial", "binomial_table2", "n={n}, m={m}"),
+        ("Lomax joint", "joint_table10", "n={m}+{n}, r={r}"),
+    ],
+)
+def test_the_designs_include_those_of_the_printed_tables(kind, table, label):
+    printed = {label.format(**row) for row in lt.datasets.printed(table).to_dict("records")}
+    assert {d for part in coverage.study() if kind in part.models for d in part.designs} >= printed
+
+
+def test_survival_is_taken_within_most_tests():
+    for part in coverage.study():
+        (model,) = part.models.values()
+        for design in part.designs.values():
+            batch = design.simulate(model, size=200, rng=1)
+            batch = batch.pooled() if isinstance(model, dict) else batch
+            assert np.mean(batch.duration > coverage.survival_time(design, model)) > 0.7
+
+
+def test_the_featured_designs_measure_every_method():
+    parts = coverage.study(4, grids=False, calibration=19, resamples=39)
+    methods = set(parts[0].run()["method"])
+    assert methods >= {*METHODS, "posterior", "HPD"}
