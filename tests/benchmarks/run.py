@@ -1,0 +1,61 @@
+"""Run the benchmarks and write data/benchmarks.json, which the book's page on speed reads."""
+
+import argparse
+import json
+import os
+import platform
+import sys
+from importlib.metadata import version
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+PACKAGES = ["numpy", "scipy", "lifelines", "surpyval", "reliability", "emcee"]
+
+
+def processor():
+    info = Path("/proc/cpuinfo")
+    text = info.read_text() if info.exists() else ""
+    names = [line.split(":")[1].strip() for line in text.splitlines() if "model name" in line]
+    name = names[0] if names else platform.processor()
+    return name + (", AVX-512" if "avx512f" in text else ", AVX2" if "avx2" in text else "")
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--out", type=Path, default=ROOT / "data" / "benchmarks.json")
+    parser.add_argument("--quick", action="store_true", help="a rough run, printed and not stored")
+    args = parser.parse_args()
+
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
+    sys.path.append(str(ROOT / "tests" / "support"))
+    import fits
+    import pandas as pd
+    import posteriors
+    import scaling
+
+    import lifetest
+
+    versions = {"lifetest": lifetest.__version__, "Python": platform.python_version()}
+    versions |= {name: version(name) for name in PACKAGES}
+    quick = args.quick
+    jobs = {
+        "single": lambda: fits.single_fits(6 if quick else 200, versions),
+        "batched": lambda: fits.batched_fits(10_000 if quick else 100_000),
+        "unbounded": lambda: fits.unbounded_fits(3 if quick else 20, versions),
+        "posterior": lambda: posteriors.posteriors(0.1 if quick else posteriors.RELATIVE_ERROR),
+        "workers": lambda: scaling.workers(10 if quick else 1000),
+        "large": lambda: scaling.one_large_sample([10**4, 10**5] if quick else [10**6, 10**7]),
+    }
+    machine = {"processor": processor(), "cores": os.cpu_count(), "system": platform.system()}
+    results = {"command": "make bench", "machine": machine, "versions": versions}
+    for name, job in jobs.items():
+        results[name] = job()
+        table = pd.DataFrame(results[name]).drop(columns="profile", errors="ignore")
+        print(f"\n{name}\n{table.to_string(index=False)}", flush=True)
+    if not quick:
+        args.out.write_text(json.dumps(results, indent=1, default=lambda x: x.item()) + "\n")
+        print(f"\nWrote {args.out}")
+
+
+if __name__ == "__main__":
+    main()
