@@ -105,7 +105,7 @@ class Lindley:
 
     def __repr__(self) -> str:
         removals = isinstance(self.fit, RemovalFit)
-        subject = "the removal probability" if removals else f"a {self.fit.family.__name__} fit"
+        subject = "the removal probability" if removals else f"the {self.fit.family.__name__} fit"
         lines = [f"Lindley's approximation for {subject}", repr(self.prior)]
         if np.ndim(self.fit.loglik):
             return "\n".join([*lines, f"One for each of {len(self.fit.loglik):,} samples"])
