@@ -1,0 +1,71 @@
+"""The planning guess: a model, and which of its parameters the test must estimate."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array, derivative
+from ..designs.base import TIME_RANGE, batch_size
+from ..families import Family
+from ..likelihood.information import scaled_inverse
+from ..quantities import Quantity
+
+Known = str | Sequence[str]
+
+
+@dataclass(frozen=True)
+class Guess:
+    """One group's model, and the names of its free parameters."""
+
+    model: Family
+    free: tuple[str, ...]
+
+    @classmethod
+    def of(cls, model: Any, known: Known) -> Guess:
+        """Check what a user has assumed."""
+        if batch_size(model, None) is not None:
+            raise ValueError(f"model is {model!r}, but a plan assumes one; take them in turn.")
+        if model.cumulative_hazard(TIME_RANGE[0]) > 1e-9:
+            raise ValueError(
+                f"{model!r} has lifetimes below {TIME_RANGE[0]:g}, too short to work with; "
+                "check its parameters and the unit of time."
+            )
+        names = [known] if isinstance(known, str) else known
+        if not isinstance(names, list | tuple | set):
+            raise ValueError(
+                f'known is {known!r}; give names only, as in known="beta". '
+                "The values are those of the model."
+            )
+        for name in names:
+            validate.choice(name, f"A known parameter of {type(model).__name__}", model.parameters)
+        free = tuple(name for name in model.parameters if name not in names)
+        if not free:
+            raise ValueError(f"known is {known!r}, which leaves the test nothing to estimate.")
+        return cls(model, free)
+
+    @property
+    def fixed(self) -> dict[str, float]:
+        """The known parameters, as ``fit`` takes them."""
+        return {name: value for name, value in self.model.params.items() if name not in self.free}
+
+    @property
+    def places(self) -> list[int]:
+        """The rows of the free parameters in a 2 x 2 matrix."""
+        return [("alpha", "beta").index(name) for name in self.free]
+
+    def working(self, quantity: Quantity) -> tuple[Array, Array]:
+        """A quantity on its working scale, and its gradient in (log alpha, log beta)."""
+        family = type(self.model)
+        a, beta = np.asarray(self.model.log_alpha), np.asarray(self.model.beta)
+        by_alpha = derivative(lambda v: quantity._working(family, v, beta), a)
+        by_beta = derivative(lambda v: quantity._working(family, a, np.exp(v)), np.log(beta), 1e-4)
+        return quantity._working(family, a, beta), np.array([by_alpha, by_beta])
+
+    def solve(self, information: Array, gradient: Array) -> Array:
+        """The inverse of each (2, 2) information, for the free parameters, times ``gradient``."""
+        return scaled_inverse(information, self.free) @ gradient

@@ -1,0 +1,164 @@
+"""``forecast``: what a test is expected to cost and to tell."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .. import _validate as validate
+from .._numerics import Array, Seed, quiet
+from ..designs.base import Design
+from ..designs.binomial import BinomialRemovals
+from ..designs.classical import Complete, Progressive, TypeI, TypeII
+from ..designs.hybrid import AdaptiveProgressive, HybridTypeI, HybridTypeII, ProgressiveHybrid
+from ..designs.joint import JointDesign
+from ..families import Chen, Family, Weibull
+from ..likelihood.estimate import fit_quietly
+from ..likelihood.resampling import BATCH
+from ..samples import Sample
+from .assumed import Guess, Known
+from .courses import courses
+from .quadrature import scores
+from .result import Forecast, Share
+from .tails import tail_index
+
+
+def forecast(
+    design: Any, model: Any, *, known: Known = (), size: int = 10_000, rng: Seed = None
+) -> Forecast:
+    """The expected duration, failures and information of a test, and the chance of no MLE.
+
+    Parameters
+    ----------
+    design : Design or joint design
+    model : Family
+        The assumed truth, such as ``Weibull(alpha=1, beta=2)``. The same family will be fitted.
+        For a joint design, a model for each group, as in its ``simulate``.
+    known : str or sequence of str, optional
+        Parameters that the analysis will hold at the model's values, in every group.
+    size, rng : optional
+        The number of simulated tests and their seed, for figures that need simulation.
+
+    Notes
+    -----
+    Duration, failures and information come from quadrature, except for joint progressive tests,
+    joint tests of more than two groups or 2,000 units, progressive tests of more than 5,000 units,
+    binomial removals from more than 300, and designs of your own. The chance of no MLE is exact
+    for a single group if beta is known or the family is exponential, Weibull or Chen. All else is
+    simulated; ``Forecast.simulated`` says what was.
+
+    Examples
+    --------
+    >>> import lifetest as lt
+    >>> lt.planning.forecast(lt.TypeI(n=10, end=0.2), lt.Exponential(alpha=1))
+    Forecast for TypeI(n=10, end=0.2) under Exponential(alpha=1)
+    expected duration           0.2
+    expected failures         1.813
+    chance of no MLE         0.1353
+    standard error of alpha  0.7427
+    """
+    return outlook(design, model, known, size, rng, existence=True)
+
+
+@quiet
+def outlook(
+    design: Any, model: Any, known: Known, size: int, rng: Seed, *, existence: bool
+) -> Forecast:
+    """``forecast``; without ``existence`` it spares the fits and leaves that chance as NaN."""
+    guesses = _guesses(design, model, known)
+    size, generator = validate.integer(size, "size", 10), np.random.default_rng(rng)
+    models = [guess.model for guess in guesses.values()]
+    exact = courses(design, models)
+    chance = _no_mle(design, guesses[None]) if existence and None in guesses else np.nan
+    fitting = existence and np.isnan(chance)
+
+    information, durations, missing = [], [], []
+    for samples in _batches(design, models, size, generator) if fitting or not exact else ():
+        pairs = list(zip(samples, guesses.values(), strict=True))
+        if fitting:
+            missing.append([_lacks_mle(*pair) for pair in pairs])
+        if not exact:
+            information.append([_information(sample, guess.model) for sample, guess in pairs])
+            durations.append(np.max([sample.duration for sample in samples], axis=0))
+
+    index = tail_index(design, models)
+    if exact:
+        matrices = np.array([[course.information()] for course in exact[: len(models)]])
+        times, quantile = np.array([exact[-1].duration()]), partial(_quantile, design, models)
+    else:
+        matrices, times = np.concatenate(information, axis=1), np.concatenate(durations)
+        quantile = partial(np.quantile, times)
+    lacking = np.concatenate(missing, axis=1) if fitting else np.full((len(models), 1), chance)
+    parts = zip(guesses.items(), matrices, lacking, strict=True)
+    return Forecast(
+        design,
+        models[0] if None in guesses else dict(zip(guesses, models, strict=True)),
+        {label: Share(guess, matrix, lacks) for (label, guess), matrix, lacks in parts},
+        np.array([np.inf]) if index <= 1 else times,
+        index,
+        quantile,
+    )
+
+
+def _guesses(design: Any, model: Any, known: Known) -> dict[Any, Guess]:
+    """The guess for each group; a test of one group has the label None."""
+    if isinstance(design, Design):
+        return {None: Guess.of(model, known)}
+    if not isinstance(design, JointDesign):
+        raise ValueError(f"design is {design!r}; give one such as lifetest.TypeII(n=40, m=20).")
+    each = [model] * len(design.sizes) if isinstance(model, Family) else model
+    models = zip(design.sizes, design._each(each, "model"), strict=True)
+    return {label: Guess.of(one, known) for label, one in models}
+
+
+def _batches(
+    design: Any, models: list[Family], size: int, rng: np.random.Generator
+) -> Iterator[list[Sample]]:
+    """Simulated tests, a few at a time, as a batch for each group."""
+    joint = isinstance(design, JointDesign)
+    step = max(1, BATCH // (design.r * len(models) if joint else design._rows))
+    for start in range(0, size, step):
+        batch = design.simulate(models if joint else models[0], min(step, size - start), rng)
+        yield list(batch.groups.values()) if joint else [batch]
+
+
+def _information(batch: Sample, model: Family) -> Array:
+    """The sum of s s' over each test's failures, whose mean is the expected information."""
+    s = np.where(batch.failed > 0, scores(model, batch.time), 0.0)
+    return np.einsum("ibk,jbk->bij", s * batch.failed, s)
+
+
+def _lacks_mle(batch: Sample, guess: Guess) -> Array:
+    return fit_quietly(batch, type(guess.model), guess.fixed).status != "interior"
+
+
+def _no_mle(design: Any, guess: Guess) -> float:
+    """The exact chance of no MLE, or NaN where it has no closed form.
+
+    Alpha alone needs one failure. The Weibull and Chen profiles fall at both ends unless the only
+    failure ends the test.
+    """
+    kind = type(design)
+    timed = kind in (TypeI, HybridTypeI, ProgressiveHybrid)
+    counted = (Complete, TypeII, Progressive, BinomialRemovals, HybridTypeII, AdaptiveProgressive)
+    if not (timed or kind in counted):
+        return np.nan
+    none_in_time = 0.0
+    if timed or kind is HybridTypeII:
+        none_in_time = float(np.exp(-design.n * guess.model.cumulative_hazard(design.end)))
+    if guess.free == ("alpha",):
+        return none_in_time if timed else 0.0
+    if len(guess.free) == 1 or type(guess.model) not in (Weibull, Chen):
+        return np.nan
+    if design._rows == 1:
+        return 1.0
+    return none_in_time if timed or getattr(design, "m", None) == 1 else 0.0
+
+
+def _quantile(design: Any, models: list[Family], p: float) -> float:
+    exact = courses(design, models)
+    assert exact is not None
+    return exact[-1].duration_quantile(p)

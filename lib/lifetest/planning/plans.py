@@ -1,0 +1,50 @@
+"""The result of a search for a design."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from itertools import groupby
+from typing import Any
+
+from .._results import aligned, number
+from ..designs.classical import Progressive
+
+
+@dataclass(frozen=True, repr=False)
+class Plan:
+    """A design found by :func:`best_scheme` or :func:`smallest_test`.
+
+    Attributes
+    ----------
+    design : Design
+    criterion : str
+        What was measured.
+    value : float
+        Its value for this design.
+    duration : float
+        The design's expected duration.
+    search : {"exhaustive", "heuristic", "bisection"}
+        How it was found. Only an exhaustive search proves that no candidate is better.
+    examined : int
+        The number of designs that were evaluated.
+    note : str
+        Anything else that a reader of the plan should know.
+    """
+
+    design: Any
+    criterion: str
+    value: float
+    duration: float
+    search: str
+    examined: int
+    note: str = ""
+
+    def __repr__(self) -> str:
+        head = repr(self.design)
+        if type(self.design) is Progressive:
+            runs = [(r, len(list(run))) for r, run in groupby(self.design.removed)]
+            scheme = ", ".join(f"{r} x {k}" if k > 2 else ", ".join([str(r)] * k) for r, k in runs)
+            head = f"{self.design.n} units, {self.design.m} failures, removals ({scheme})"
+        rows = [[self.criterion, number(self.value)], ["expected duration", number(self.duration)]]
+        found = f"Found by {self.search} search, which examined {self.examined:,} designs."
+        return "\n".join(filter(None, [f"Plan: {head}", aligned(rows), found, self.note]))

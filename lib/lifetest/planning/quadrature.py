@@ -1,0 +1,60 @@
+"""Integrals over the course of a test, on the scale of the cumulative hazard x = H(t)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._numerics import Array, derivative
+from ..designs.base import TIME_RANGE
+from ..families import Family
+
+#: From the first of 10^12 lifetimes to a tail whose integral only just converges.
+EDGES = np.concatenate([np.exp(np.arange(-60, -12)), np.exp(np.arange(-12, 26, 0.4)), range(3, 40)])
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+
+
+def knots(n: int, first: int, last: int) -> Array:
+    """Values of x, two standard deviations apart, that span these order statistics of n."""
+    step = 1 / np.sqrt(n)  # arcsin(sqrt(F)) has standard deviation step / 2 at every one of them
+    low, high = np.arcsin(np.sqrt([first / n, last / n]))
+    angle = np.arange(low - 6 * step, high + 6 * step, step)
+    return np.log1p(np.tan(angle[(angle > 0) & (angle < np.pi / 2)]) ** 2)
+
+
+def log_time(model: Family, log_x: Array) -> Array:
+    """The log of the time at which the cumulative hazard reaches x; it never overflows."""
+    return model.log_time(log_x - model.log_alpha, np.asarray(model.beta))
+
+
+def scores(model: Family, time: Array) -> Array:
+    """The gradient of the log hazard in (log alpha, log beta), along a new first axis."""
+    time = np.clip(time, *TIME_RANGE)
+    by_beta = derivative(lambda u: model.log_g(time, np.exp(u)), np.log(model.beta), 3e-4)
+    return np.stack([np.ones(time.shape), by_beta])
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Gauss-Legendre nodes in log x, with the weights of the two integrals that planning needs."""
+
+    x: Array
+    #: s s' dx for the gradient s of the log hazard, as (nodes, 2, 2).
+    information: Array
+    #: The log of dt. The first node also stands for all earlier time.
+    log_dt: Array
+
+    @classmethod
+    def of(cls, model: Family, extra: Array) -> Grid:
+        """Panels end at each value of x in ``extra``, so an integrand may jump there."""
+        edges = np.unique(np.log(np.append(EDGES, extra[(extra > 0) & (extra < EDGES.max())])))
+        half = np.diff(edges)[:, None] / 2
+        log_x = (edges[:-1, None] + half * (1 + _POINTS)).ravel()
+        weight = (half * _WEIGHTS).ravel()
+        log_t = log_time(model, log_x)
+        stretch = np.maximum(derivative(lambda v: log_time(model, v), log_x), 0.0)
+        log_dt = log_t + np.log(stretch * weight)
+        log_dt[0] = np.logaddexp(log_dt[0], log_time(model, edges[0]))
+        s, x = scores(model, np.exp(log_t)), np.exp(log_x)
+        return cls(x, np.einsum("in,jn,n->nij", s, s, x * weight), log_dt)

@@ -1,0 +1,234 @@
+"""The result of a forecast."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.linalg import block_diag
+from scipy.special import ndtri
+
+from .. import _validate as validate
+from .._numerics import Array, quiet
+from .._results import Interval, aligned, number
+from ..joint_samples import check_label
+from ..likelihood.contrasts import check_contrast
+from ..quantities import as_quantity
+from .assumed import Guess
+
+
+class Share(NamedTuple):
+    """One group's figures, for each simulated test; an exact figure has a single entry."""
+
+    guess: Guess
+    #: About (log alpha, log beta), as (tests, 2, 2).
+    information: Array
+    no_mle: Array
+
+
+class _Spread(NamedTuple):
+    """The large-sample law of an estimate, on the scale on which it is nearest to normal."""
+
+    name: str
+    centre: Array
+    #: One entry for each simulated test: their mean is the variance, and to first order their
+    #: scatter is that which simulation leaves in it.
+    variances: Array
+    natural: Callable[[Array], Array]
+    #: The derivative of ``natural`` at the centre.
+    slope: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """What a test is expected to cost and to tell, as :func:`forecast` returns it.
+
+    For a joint test the figures are for all groups together, and ``forecast[label]`` has those
+    of one group.
+
+    Attributes
+    ----------
+    design, model
+        What was assumed.
+    """
+
+    design: Any
+    model: Any
+    _shares: dict[Any, Share]
+    _durations: Array
+    _tail_index: float
+    _quantile: Callable[[float], Any]
+
+    def __getitem__(self, label: Any) -> Forecast:
+        if None in self._shares:
+            raise TypeError("Only the forecast of a joint test has groups.")
+        share = self._shares[check_label(label, self._shares)]
+        return replace(self, model=share.guess.model, _shares={None: share})
+
+    @property
+    def _figures(self) -> dict[str, Array]:
+        shares = self._shares.values()
+        return {
+            "duration": self._durations,
+            "failures": np.sum([share.information[:, 0, 0] for share in shares], axis=0),
+            "information": self._matrices,
+            "no_mle": np.max([share.no_mle for share in shares], axis=0),
+        }
+
+    @property
+    @quiet
+    def _matrices(self) -> Array:
+        """The information on the natural scale, for each simulated test."""
+        blocks = []
+        for guess, matrices, _ in self._shares.values():
+            logs = np.array([guess.model.log_alpha, np.log(guess.model.beta)])
+            natural = matrices * np.exp(-logs[:, None] - logs)
+            blocks.append(natural[:, guess.places][:, :, guess.places])
+        inside = block_diag(*(np.ones(block.shape[1:]) for block in blocks)) > 0
+        whole = np.zeros((len(blocks[0]), *inside.shape))
+        whole[:, inside] = np.hstack([block.reshape(len(block), -1) for block in blocks])
+        return whole
+
+    @property
+    def duration(self) -> float:
+        """The expected time until the last unit leaves the test; infinite in a heavy tail."""
+        return float(self._durations.mean())
+
+    @property
+    def failures(self) -> float:
+        """The expected number of failures."""
+        return float(self._figures["failures"].mean())
+
+    @property
+    def information(self) -> Array:
+        """The expected information about the free parameters, on their natural scale.
+
+        For a joint test it is block diagonal, with the groups in order.
+        """
+        return self._matrices.mean(axis=0)
+
+    @property
+    def no_mle(self) -> float:
+        """The chance that the fit, or that of any group, has the status "limit" or "none"."""
+        return float(self._figures["no_mle"].mean())
+
+    @property
+    def simulated(self) -> tuple[str, ...]:
+        """The names of the figures that come from simulation. The others are exact."""
+        return tuple(name for name, values in self._figures.items() if len(values) > 1)
+
+    @quiet
+    def duration_quantile(self, p: float) -> float:
+        """The time by which the test will have ended, with probability ``p``."""
+        return float(self._quantile(validate.probability(p, "p")))
+
+    @quiet
+    def standard_error(self, target: Any) -> float:
+        """The large-sample standard error of the MLE of ``target``, by the delta method.
+
+        The target is "alpha", "beta", ``Survival(t)``, ``Hazard(t)`` or ``Quantile(p)``; for a
+        joint test, ``SurvivalDifference(t)`` or ``QuantileRatio(p)``. The result is infinite if
+        the information is singular, and means little unless ``no_mle`` is small.
+        """
+        spread = self._spread(target)
+        return float(np.sqrt(spread.variances.mean()) * spread.slope)
+
+    @quiet
+    def interval(self, target: Any, level: float = 0.95) -> Interval:
+        """The Wald interval on the log scale to expect if the estimates equal the assumed values.
+
+        As in ``Fit.interval(target, "wald-log")``, survival is treated on the scale log(-log S).
+        """
+        level, spread = validate.probability(level, "level"), self._spread(target)
+        half = ndtri((1 + level) / 2) * np.sqrt(spread.variances.mean())
+        lower, upper = spread.natural(spread.centre + np.array([-half, half])).tolist()
+        return Interval(lower, upper, level, "anticipated", spread.name)
+
+    @quiet
+    def monte_carlo_error(self, figure: Any) -> Any:
+        """The standard error that simulation leaves in a figure; zero for an exact one.
+
+        ``figure`` is "duration", "failures", "information" or "no_mle", or a target for the error
+        in its ``standard_error``. A chance estimated as 0 or 1 is given the error of one exception.
+        """
+        if isinstance(figure, str) and figure not in ("alpha", "beta"):
+            values = self._figures[validate.choice(figure, "figure", self._figures)]
+            error = _error_of_mean(values)
+            if len(values) > 1 and figure == "duration" and self._tail_index <= 2:
+                return np.inf
+            return max(error, 1 / len(values)) if len(values) > 1 and figure == "no_mle" else error
+        spread = self._spread(figure)
+        error = _error_of_mean(spread.variances)
+        return error and float(error * spread.slope / (2 * np.sqrt(spread.variances.mean())))
+
+    def _spread(self, target: Any) -> _Spread:
+        if None in self._shares:
+            share = self._shares[None]
+            quantity = as_quantity(target, type(share.guess.model))
+            centre, variances = _variances(share, quantity)
+            slope = float(np.exp(quantity._log_slope(centre)))
+            return _Spread(str(quantity), centre, variances, quantity._natural, slope)
+        contrast = check_contrast(target)
+        pair = contrast._pair(self._shares)
+        (one, a), (other, b) = (_variances(self._shares[k], contrast._quantity) for k in pair)
+        centre = contrast._term(one) - contrast._term(other)
+        variances = a * contrast._slope(one) ** 2 + b * contrast._slope(other) ** 2
+
+        def natural(difference: Array) -> Array:
+            return np.clip(contrast._natural(difference), *contrast._range)
+
+        is_ratio = contrast._range[0] == 0
+        slope = float(natural(centre)) if is_ratio else 1.0
+        return _Spread(contrast._label(pair), centre, variances, natural, slope)
+
+    def _rows(self, suffix: str = "") -> list[list[str]]:
+        """The lines of the printout that concern one group."""
+        lines = {
+            "expected failures": ("failures", self.failures),
+            "chance of no MLE": ("no_mle", self.no_mle),
+        }
+        for name in self._shares[None].guess.free:
+            lines[f"standard error of {name}"] = (name, self.standard_error(name))
+        return [self._row(label + suffix, *line) for label, line in lines.items()]
+
+    def _row(self, label: str, figure: str, value: float) -> list[str]:
+        error = self.monte_carlo_error(figure)
+        return [label, number(value), f"± {error:.2g}" if error else ""]
+
+    def __repr__(self) -> str:
+        rows = [self._row("expected duration", "duration", self.duration)]
+        if None in self._shares:
+            rows += self._rows()
+        else:
+            rows += [row for label in self._shares for row in self[label]._rows(f" in {label}")]
+            rows.append(self._row("chance that any group has no MLE", "no_mle", self.no_mle))
+        lines = [f"Forecast for {self.design!r} under {self.model!r}", aligned(rows)]
+        if self.simulated:
+            tests = len(self._figures[self.simulated[0]])
+            lines.append(f"± marks a Monte Carlo error, from {tests:,} simulated tests.")
+        if self._tail_index <= 1:
+            lines.append(
+                "The tail is too heavy for the duration to have a finite mean; "
+                f"its median is {number(self.duration_quantile(0.5))}."
+            )
+        elif self._tail_index <= 2:
+            lines.append("The duration has infinite variance; duration_quantile(p) tells more.")
+        elif np.isnan(self._tail_index):
+            lines.append("The model's tail is heavy, so the true mean duration may be infinite.")
+        return "\n".join(lines)
+
+
+def _variances(share: Share, quantity: Any) -> tuple[Array, Array]:
+    """A quantity's working value, and w' I w for each test, where w = (mean I)^-1 gradient."""
+    centre, gradient = share.guess.working(quantity)
+    w = share.guess.solve(share.information.mean(axis=0, keepdims=True), gradient)[0]
+    variances = np.einsum("i,bij,j->b", w, share.information, w)
+    return centre, np.where(np.isnan(variances), np.inf, variances)
+
+
+def _error_of_mean(values: Array) -> Any:
+    error = values.std(axis=0, ddof=1) if len(values) > 1 else np.zeros(values.shape[1:])
+    error = error / np.sqrt(len(values))
+    return error if error.ndim else float(error)

@@ -1,0 +1,58 @@
+"""Whether the duration of a test has a finite mean. No simulation can settle that."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..designs.binomial import BinomialRemovals
+from ..designs.classical import Complete, Progressive, TypeI, TypeII
+from ..designs.hybrid import AdaptiveProgressive, HybridTypeI, HybridTypeII, ProgressiveHybrid
+from ..designs.joint import JointProgressive, JointTypeII
+from ..designs.observed import RandomCensoring
+from ..families import Family
+from .quadrature import log_time
+
+
+def unit_index(model: Family) -> float:
+    """The power a with which S(t) falls like t^(-a); infinite if it falls faster than any."""
+    near, far = log_time(model, np.log([1e13, 2e13]))
+    index = 1e13 / (far - near)
+    # Rounding down puts a borderline case, such as alpha = 1 for one Lomax unit, on its true side.
+    return float(index * (1 - 1e-9)) if index < 1e9 else np.inf
+
+
+def tail_index(design: Any, models: list[Family]) -> float:
+    """That power for the duration: its moments are finite below this order. NaN if unknown.
+
+    The longest waits come when the fewest units are left on test, all from the longest-lived
+    groups, and each must survive.
+    """
+    indices, left = [unit_index(model) for model in models], _fewest(design)
+    if left == np.inf or min(indices) == np.inf:
+        return np.inf
+    sizes = list(design.sizes.values()) if len(models) > 1 else [design.n]
+    total = 0.0
+    for index, n in sorted(zip(indices, sizes, strict=True)):
+        if left != 0:
+            total, left = total + index * min(left, n), left - min(left, n)
+    return total
+
+
+def _fewest(design: Any) -> float:
+    """The fewest units that can be on test in a wait that no deadline ends."""
+    kind = type(design)
+    if kind in (TypeI, HybridTypeI, ProgressiveHybrid):
+        return np.inf
+    if kind in (Progressive, AdaptiveProgressive, JointProgressive):
+        return design.removed[-1] + 1
+    if kind is Complete or (kind is BinomialRemovals and design.p > 0 and design.m > 1):
+        return 1
+    if kind in (TypeII, HybridTypeII, BinomialRemovals):
+        return design.n - design.m + 1
+    if kind is JointTypeII:
+        return design.n - design.r + 1
+    if kind is RandomCensoring:
+        return 1 if design.chances[design.ends == np.inf].sum() > 0 else np.inf
+    return np.nan
