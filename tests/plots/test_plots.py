@@ -123,7 +123,7 @@ def test_a_wide_marginal_keeps_its_area_on_a_log_axis(ax):
     post = lt.posterior(lt.datasets.load("generator_fans"), lt.Weibull, PRIOR)
     x, density = line(plots.marginal(post, "alpha", ax=ax), "exact")
     assert ax.get_xscale() == "log"
-    assert np.trapezoid(density, np.log(x)) == pytest.approx(0.996, abs=1e-3)
+    assert np.trapezoid(density, np.log(x)) == pytest.approx(0.998, abs=1e-3)
 
 
 def test_trace_separates_the_chains(ax):

@@ -6,7 +6,20 @@ the axes. None changes Matplotlib's settings or shows the figure.
 
 from .bayes import marginal, trace
 from .data import design, ttt
+from .diagnostics import histogram, pp, qq
 from .lifetimes import hazard, survival
 from .likelihood import contours, profile
 
-__all__ = ["contours", "design", "hazard", "marginal", "profile", "survival", "trace", "ttt"]
+__all__ = [
+    "contours",
+    "design",
+    "hazard",
+    "histogram",
+    "marginal",
+    "pp",
+    "profile",
+    "qq",
+    "survival",
+    "trace",
+    "ttt",
+]

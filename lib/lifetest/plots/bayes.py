@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.axes import Axes
 
-from .. import _validate as validate
 from ..bayes.draws import Draws
 from ..bayes.posterior import Posterior
 from ..quantities import Target
@@ -56,9 +55,10 @@ def marginal(
         )
     check_sample(posterior.sample, single="plots.marginal")
     values = None if draws is None else check_draws(draws, "marginal").values(target)
-    tail = 0.002 if level is None else min(0.002, (1 - validate.probability(level, "level")) / 4)
     ends = None if level is None else posterior.interval(target, kind, level)
-    low, high = np.clip([posterior.quantile(target, p) for p in (tail, 1 - tail)], 1e-100, 1e100)
+    reach = [posterior.quantile(target, p) for p in (0.001, 0.999)]
+    reach += [end for end in ends or () if 0 < end < np.inf]
+    low, high = np.clip([min(reach), max(reach)], 1e-100, 1e100)
     if not low < high:
         raise ValueError(
             f"The posterior of {target} lies at or beyond {low:.3g}, and is too narrow or too "
@@ -73,8 +73,8 @@ def marginal(
     (line,) = ax.plot(x, density, label=plain(label), zorder=3)
     if ends is not None:
         name = f"{100 * ends.level:.4g}% {'HPD' if kind == 'hpd' else kind}"
-        shade = {"color": line.get_color(), "alpha": 0.15, "linewidth": 0, "label": name}
-        ax.fill_between(x, density, where=ends.contains(x), **shade)
+        inside, colour = ends.contains(x), line.get_color()
+        ax.fill_between(x, density, where=inside, color=colour, alpha=0.15, lw=0, label=name)
     if draws is not None and values is not None:
         edges = space(low, high, 41)
         mass = np.histogram(values, edges, weights=draws.weights)[0]

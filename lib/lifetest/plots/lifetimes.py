@@ -79,7 +79,7 @@ def hazard(
     """
     labelled = _labelled(fits, "hazard")
     end = _end(labelled, until)
-    ax = _curves(labelled, Hazard, end * np.linspace(0.07, 1, 301) ** 2, level, ax)
+    ax = _curves(labelled, Hazard, end * np.linspace(0.04, 1, 301) ** 2, level, ax)
     per = "unit of time" if unit is None else plain(unit).removesuffix("s")
     if unit is not None and len(unit) <= 2:  # an abbreviation such as "s" or "ms"
         per = plain(unit)

@@ -62,7 +62,7 @@ def profile(
     earlier = sum(line.get_gid() == "profile" for line in ax.lines)
     name = fit.family.__name__ if label is None else plain(label)
     if fit.limit is not None:
-        name += f" (highest at the {fit.limit.family.__name__} limit)"
+        name += f" ({fit.limit.family.__name__} limit)"
     height = fit.profile(values) - fit.loglik
     (line,) = ax.plot(values, height, STYLES[earlier % len(STYLES)], label=name, gid="profile")
     if fit.limit is None and low <= fit.params["beta"] <= high:
@@ -75,7 +75,8 @@ def profile(
     ax.set(xlabel="β", ylabel="Profile log-likelihood − maximum")
     if beta is None:
         ax.set_ylim(-depth, 0.06 * depth)
-    ax.legend()
+    handles, _ = ax.get_legend_handles_labels()
+    ax.legend(handles=sorted(handles, key=lambda handle: handle.get_label() == cut))
     return ax
 
 
