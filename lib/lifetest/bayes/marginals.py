@@ -136,6 +136,6 @@ def _root_or_end(miss: Callable[..., Array], low: Array, high: Array) -> Array:
     root = np.where(at_low >= 0, low, high)
     rows = np.flatnonzero((at_low < 0) & (at_high > 0))
     if rows.size:
-        bracket = (x[rows] for x in (low, high, at_low, at_high))
-        root[rows] = solve(lambda w, r: miss(w, rows[r]), *bracket)
+        a, b, fa, fb = (x[rows] for x in (low, high, at_low, at_high))
+        root[rows] = solve(lambda w, r: miss(w, rows[r]), a, b, fa, fb)
     return root

@@ -185,7 +185,8 @@ def _chart(density: Density, height: Callable[[Array], Array]) -> tuple[Array, A
     counts = fall < DEPTH
     low = pick(u, np.maximum(counts.argmax(axis=0) - 1, 0))
     high = pick(u, np.minimum(len(u) - counts[::-1].argmax(axis=0), len(u) - 1))
-    return mode, 2 * scale, *np.arcsinh((np.array([low, high]) - mode) / (2 * scale))
+    low, high = np.arcsinh((np.array([low, high]) - mode) / (2 * scale))
+    return mode, 2 * scale, low, high
 
 
 def _u_at(chart: tuple[Array, ...], s: Array) -> Array:

@@ -31,6 +31,11 @@ class Pareto(Family):
 
 
 class _BurrKernel(Kernel):
+    def extremes(self, data: Columns) -> tuple[Array, Array]:
+        # The limit is approached only as 1 / beta if any time is exactly 1.
+        low, high = super().extremes(data)
+        return low, high + 42
+
     def span(self, data: Columns) -> tuple[Array, Array]:
         # Each time bends the profile until beta |log t| is large, so times near 1 act longest.
         low, high = super().span(data)

@@ -118,7 +118,7 @@ def working_range(fit: Fit, quantity: Quantity, drop: Value) -> tuple[Array, Arr
     top = fit._maximum
     drop = np.broadcast_to(drop, top.loglik.shape)
     if "beta" not in fit._free:
-        slack = drop / fit._curve.data.d * ("alpha" in fit._free)
+        slack = drop / fit._curve.data.d if "alpha" in fit._free else 0 * drop
         beta = np.exp(top.log_beta)
         one, other = (
             quantity._working(fit.family, top.log_alpha + alpha_offset(slack, side), beta)
