@@ -63,12 +63,12 @@ def test_pivots_cover_the_lifetimes_held_back(model, fixed):
     assert covers(lt.predict(fit, "next", level=0.9), lives[:, 5])
 
 
-def test_simulation_covers_after_a_type_one_test():
+@pytest.mark.parametrize("options", [{}, {"method": "simulation", "size": 39, "rng": 7}])
+def test_the_next_failure_is_covered_after_a_type_one_test(options):
     model, end = lt.Weibull(0.01, 2), 8.0
     lives = model.sample((1000, 25), rng=6)
     batch = lt.Sample(np.minimum(lives, end), lives <= end, design=lt.TypeI(25, end))
-    found = lt.predict(lt.fit(batch, lt.Weibull), "next", level=0.9, size=39, rng=7)
-    assert found.method == "simulation prediction"
+    found = lt.predict(lt.fit(batch, lt.Weibull), "next", level=0.9, **options)
     assert covers(found, np.where(lives > end, lives, np.inf).min(axis=1))
 
 
@@ -82,6 +82,20 @@ def test_posterior_covers_when_the_truth_comes_from_the_prior(family):
     assert covers(lt.predict(post, "next", level=0.8), lives[:, 3])
 
 
+def test_a_new_unit_is_covered_under_random_censoring():
+    model = lt.Lomax(0.5, 0.1)
+    lives, ends = model.sample((1000, 20), rng=9), model.sample((1000, 20), rng=10) / 3
+    found = lt.predict(lt.fit(lt.Sample(np.minimum(lives, ends), lives <= ends), lt.Lomax))
+    assert covers(found, model.sample(1000, rng=11))
+    assert "no exact pivot" in found.note
+
+
+def test_one_failure_that_ends_the_test_gives_no_pivot():
+    found = lt.predict(lt.fit(lt.Sample.type2([1], n=5), lt.Lomax))
+    assert np.isnan(found.lower)
+    assert "too few" in found.note
+
+
 def test_a_replicate_with_nothing_left_on_test_has_no_interval():
     batch = lt.Sample([[1, 2, 3, 4], [1, 2, 3, 4]], [[1, 1, 1, 0], [1, 1, 1, 1]])
     post = lt.posterior(batch, lt.Weibull, lt.GammaPrior((1, 1), (1, 1)))
@@ -91,7 +105,7 @@ def test_a_replicate_with_nothing_left_on_test_has_no_interval():
 
 def test_a_fit_without_an_estimate_says_why():
     fit = lt.fit(lt.Sample([5.0], [0], [10]), lt.Weibull)
-    found = lt.predict(fit, rng=1)
+    found = lt.predict(fit)
     assert np.isnan(found.lower)
     assert found.note == fit.reason
 

@@ -105,7 +105,7 @@ class Pivot(NamedTuple):
     """A statistic that is chi-square at the true beta."""
 
     at: Statistic
-    degrees: int
+    degrees: int | Array
 
     def cdf(self, x: Array) -> Array:
         return chdtr(self.degrees, np.maximum(x, 0.0))

@@ -11,7 +11,6 @@ from .. import _validate as validate
 from .._numerics import Array, quiet
 from .._results import Interval, unbatch
 from ..bayes.posterior import Posterior
-from ..likelihood.pivots import has_pivot
 from ..likelihood.result import Fit
 from . import methods
 from .future import Future
@@ -55,19 +54,18 @@ def predict(
     age : float, optional
         For ``"withdrawn"``: when the units left the test. By default, the last withdrawal.
     method : str, optional
-        For a fit; the default is the first that applies.
+        For a fit:
 
         ``"pivot"``
-            For complete, Type-II and progressive samples. It needs no finite MLE, and is exact if
-            beta is known; otherwise it is approximate.
+            The default. It needs no finite MLE. It is exact for a complete, Type-II or progressive
+            sample with beta known, and otherwise approximate.
         ``"simulation"``
             The plug-in interval, calibrated by repeating the test. With few failures it falls
             short of its level for times far beyond the end of the test.
         ``"plug-in"``
             Quantiles of the fitted model. It is too narrow, and is here for comparison.
     **options
-        ``size`` (default 1,999) and ``rng``, for ``"simulation"``. With the default method they
-        may always be given, and a pivot has no use for them.
+        ``size`` (default 1,999) and ``rng``, for ``"simulation"``.
 
     Examples
     --------
@@ -86,21 +84,12 @@ def predict(
     level = validate.probability(level, "level")
     future = Future.of(source.sample, what, units, rank, age)
     table = FROM_FIT if isinstance(source, Fit) else FROM_POSTERIOR
-    if method is None:
-        method = _default(source)
-        if method == "pivot":
-            options = {k: v for k, v in options.items() if k not in ("size", "rng")}
+    method = next(iter(table)) if method is None else method
     function = table[validate.choice(method, "method", table)]
     options = validate.options(function, options, f"Prediction by {method}")
     ends, note = function(source, future, ((1 - level) / 2, (1 + level) / 2), **options)
     batched = source.sample.size is not None
-    if isinstance(source, Fit) and not batched and method != "pivot" and source.status == "none":
+    if isinstance(source, Fit) and not batched and source.status == "none" and np.isnan(ends).all():
         note = source.reason
     lower, upper = (unbatch(end, batched) for end in np.maximum(ends, future.age))
     return Interval(lower, upper, level, f"{method} prediction", future.label, note)
-
-
-def _default(source: Fit | Posterior) -> str:
-    if isinstance(source, Posterior):
-        return "posterior"
-    return "pivot" if has_pivot(source.sample) else "simulation"

@@ -10,7 +10,7 @@ from ..bayes.posterior import Posterior
 from ..likelihood.calibrated import check_size, left_out, order_statistic
 from ..likelihood.estimate import fit_quietly
 from ..likelihood.generalised import PivotLaw
-from ..likelihood.pivots import UNDEFINED, Spacings, beta_pivot
+from ..likelihood.pivots import Pivot, Spacings, has_pivot, total_hazard
 from ..likelihood.resampling import repeat_test
 from ..likelihood.result import Fit
 from ..samples import Sample
@@ -24,22 +24,51 @@ def by_pivot(fit: Fit, future: Future, tails: Tails) -> tuple[Array, str]:
     """Average the law of the failure over the law that the pivots give the parameters."""
     if not fit._free:
         return by_plug_in(fit, future, tails)[0], ""
-    spacings, held = Spacings.of(fit), fit._curve.held
-    mixtures = []
-    for chunk in spacings.chunks():
-        m, size = chunk.time.shape
-        if "beta" in fit._free:
-            law = PivotLaw.of(chunk, beta_pivot(chunk), tails[0])
-            u, weight, log_K = law.u, law.weight, law.log_K
-        else:
-            u, weight = np.full((1, size), np.log(fit.fixed.get("beta", 1.0))), np.ones((1, size))
-            log_K = chunk.curve.sums(u)[1]
-        alpha = (log_K, np.full(size, m)) if held is None else (np.full(u.shape, -held), None)
-        mixtures.append(Mixture(fit.family, np.exp(u), weight, *alpha))
-    ends = _quantiles(mixtures, future, tails)
-    notes = ["From a generalised pivot, so the level is approximate."] * ("beta" in fit._free)
-    notes += [UNDEFINED] * any(np.isnan(mixture.weight).any() for mixture in mixtures)
+    data = fit._curve.data
+    spacings = Spacings(fit._curve, data.time, data.units - 1)
+    mixtures = [_pivot_mixture(fit, chunk, tails[0]) for chunk in spacings.chunks()]
+    ends, notes = _quantiles(mixtures, future, tails), []
+    if not has_pivot(fit.sample):
+        notes.append("This design has no exact pivot, so the level is approximate.")
+    elif "beta" in fit._free:
+        notes.append("From a generalised pivot, so the level is approximate.")
+    if (np.isnan(ends) & ~np.isnan(future.units)).any():
+        notes.append(
+            "No interval where the failures are too few, all tied or at time 0, or the pivot is "
+            "not monotone; a posterior needs no pivot."
+        )
     return ends, " ".join(notes)
+
+
+def _pivot_mixture(fit: Fit, spacings: Spacings, tail: float) -> Mixture:
+    """The pivots of any right-censored sample, which are exact if its design has pivots.
+
+    Against the total of G on test, failures arrive as a Poisson process of rate alpha. If that is
+    stopped between failures, all d shares are nearly uniform, and the last wait counts as half.
+    """
+    curve, data = spacings.curve, spacings.curve.data
+    cut_short = data.over_failures((data.time == data.last).astype(float)) == 0
+    shape = np.where(data.d > 0, data.d + cut_short / 2, np.nan)
+    if "beta" in fit._free:
+        if curve.held is not None and fit.family.beta_is_rate:
+            pivot = Pivot(total_hazard, 2 * shape)
+        else:
+            uniforms = data.d - 1 + cut_short
+            pivot = Pivot(_all_failures, np.where(uniforms > 0, 2 * uniforms, np.nan))
+        law = PivotLaw.of(spacings, pivot, tail)
+        u, weight, log_K = law.u, law.weight, law.log_K
+    else:
+        weight = np.ones((1, data.size))
+        u = weight * np.log(fit.fixed.get("beta", 1.0))
+        log_K = curve.sums(u)[1]
+    if curve.held is None:
+        return Mixture(fit.family, np.exp(u), weight, log_K, shape)
+    return Mixture(fit.family, np.exp(u), weight, np.full(u.shape, -curve.held), None)
+
+
+def _all_failures(spacings: Spacings, u: Array) -> Array:
+    """The pivot on all the spacings, for rows that may hold any number of failures."""
+    return -2 * spacings.curve.data.over_failures(spacings.log_shares(u))
 
 
 def by_posterior(posterior: Posterior, future: Future, tails: Tails) -> tuple[Array, str]:
