@@ -22,6 +22,7 @@ from ..designs.classical import Complete, Progressive, TypeI, TypeII
 from ..designs.hybrid import AdaptiveProgressive, HybridTypeI, HybridTypeII, ProgressiveHybrid
 from ..designs.joint import JointTypeII
 from ..families import Family, Weibull
+from ..joint_samples import group_sizes
 from .mixture import binomial_thinning, log_ended, states, thinning
 from .quadrature import EDGES, Grid, knots, log_time
 from .tails import tail_index
@@ -168,7 +169,7 @@ def _switch(before: Course, deadline: float, after: Course | None) -> Course:
 
 def _joint(design: JointTypeII, models: list[Family]) -> list[Course] | None:
     """Two groups, whose numbers of failures by any time are independent binomials."""
-    sizes, r = list(design.sizes.values()), design.r
+    sizes, r = list(group_sizes(design.sizes).values()), design.r
     # The groups are matched through time itself, so all that matters must fit in a float.
     too_long = min(model.cumulative_hazard(TIME_RANGE[1]) for model in models) < 40
     if len(sizes) != 2 or design.n > MAX_JOINT or too_long or 1 < tail_index(design, models) < 1.1:

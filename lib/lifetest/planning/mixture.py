@@ -4,7 +4,7 @@ Imagine that withdrawn units go on ageing out of sight. Once j of all n lifetime
 next is equally likely to belong to any of the other n - j units, and is seen if that unit is still
 on test. What is seen therefore does not depend on the model or on the times, and every expectation
 is a sum of positive terms. The textbook sums alternate in sign, and lose all their digits by
-about 40 failures.
+about 60 failures.
 """
 
 from __future__ import annotations

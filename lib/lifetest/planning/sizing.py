@@ -107,9 +107,8 @@ def smallest_test(
     }
     note = " ".join(text for text, applies in notes.items() if applies)
     examined = trial.cache_info().currsize
-    return Plan(
-        result.design, f"{name} {target}", value, result.duration, "bisection", examined, note
-    )
+    criterion = f"{name} {result.interval(target).target}"  # which names a contrast's groups
+    return Plan(result.design, criterion, value, result.duration, "bisection", examined, note)
 
 
 def _goal(target: Any, standard_error: float | None, ratio: float | None) -> float:
