@@ -110,6 +110,13 @@ def test_a_limit_fit_is_drawn_and_no_peak_is_marked(plot, ax):
     assert plot is plots.contours or "Exponential limit" in ax.lines[0].get_label()
 
 
+def test_an_open_profile_reaches_its_limit_beyond_a_dip(ax):
+    sample = lt.Sample.type2([0.0001, 0.0794, 0.1403], n=8)
+    fit = lt.fit(sample, lt.Lomax)
+    _, height = line(plots.profile(fit, ax=ax), "Lomax")
+    assert height[0] + fit.loglik == pytest.approx(lt.fit(sample, lt.Exponential).loglik, abs=0.01)
+
+
 def test_marginal_draws_a_known_density_and_a_histogram_that_matches(ax):
     post = lt.posterior(lt.Sample([1, 2, 3]), lt.Exponential, lt.GammaPrior(alpha=(2, 4)))
     plots.marginal(post, "alpha", draws=post.draw(100_000, rng=1), kind="hpd", ax=ax)

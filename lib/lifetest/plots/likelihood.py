@@ -162,7 +162,7 @@ def _range(
     if otherwise is not None:
         return low if low > 0 else otherwise[0], high if high < np.inf else otherwise[1]
     known = [x for x in (low, fit.params["beta"], high) if 0 < x < np.inf]
-    known = known or [1 / fit.sample.duration if fit.family.beta_is_rate else 1.0]
+    known.append(1 / fit.sample.duration if fit.family.beta_is_rate else 1.0)
     return low if low > 0 else min(known) / 300, high if high < np.inf else max(known) * 300
 
 
