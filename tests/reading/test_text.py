@@ -103,6 +103,7 @@ def test_groups_keep_their_order_and_their_labels():
         ("5,1\n6,0", "time=1 and status=2", {"time": 1, "status": 2}, [5]),
         ("time,status\n5,1\n6,2", "Row 3.*1/2.*failed=2", {"failed": 2}, [6]),
         ("time,cens\n5,1\n6,0", "Row 2.*failed=0", {"failed": 0}, [6]),
+        ("time,result\n5,1\n6,0", "Row 2.*failed=0", {"failed": 0}, [6]),
         ("time,failed\n5,F\n6,F", "failed or false", {"withdrawn": "F"}, []),
         ("time,status (1=seized)\n5,1\n6,0", "failed=1", {"failed": 1}, [5]),
         ("time,status\n5,x\n6,", "Row 2.*'x'.*failed=", {"failed": "x"}, [5]),
@@ -212,6 +213,7 @@ def test_bad_options(options, message):
         ('time\n5\n""\n6', "Row 3 is empty", 2),
         ("time\n1.125\n2.250", "three decimals", 2),
         ("time,removed\n5,\n6,3", "Row 2.*read as 0", 5),
+        ("T (°C),vida\n85,120\n95,70", "taken as the time", 2),
         ("entry,time,event\n2,5,1", "delayed entry", 1),
         ("time,event,Stk\n1,1,1\n2,1,1\n3,1,1\n4,1,2\n5,0,9", "count='Stk'", 5),
         ("Volts,34\nid,time,event\n1,5,1", "Row 1.*not read", 1),
@@ -235,6 +237,11 @@ def test_doubtful_labels_warn():
 def test_two_lists_of_times_are_not_half_read(header):
     with pytest.raises(ValueError, match="did not fail"):
         read(f"{header}\n5,7\n6,9", time=1)
+
+
+def test_a_faulty_first_row_is_not_taken_for_a_header():
+    with pytest.raises(ValueError, match="Row 1"):
+        read("n/a,F\n5,F\n6,S", time=1, status=2)
 
 
 def test_a_late_cell_settles_the_decimal_mark():

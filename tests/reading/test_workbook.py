@@ -114,6 +114,8 @@ def test_oversized_and_damaged_workbooks(monkeypatch):
     data = book(Data=[["time"], [5]])
     with pytest.raises(ValueError, match="damaged"):
         rows(rewritten(data, b"</sheetData>", b""))
+    with pytest.raises(ValueError, match="1,000 columns"):
+        rows(rewritten(data, b'r="A2"', b'r="XFD2"'))
     monkeypatch.setattr(workbook, "MAX_SHEET_ROWS", 1000)
     with pytest.raises(ValueError, match="more than 1,000 rows"):
         rows(rewritten(data, b'<row r="2"', b'<row r="999999999"'))

@@ -85,7 +85,7 @@ def add_parser(subparsers: Any) -> None:
     add("--decimal", metavar="MARK", help='the decimal mark: "." or ","')
     add("--delimiter", metavar="CHAR", help='what separates cells, such as ";" or tab')
     add("--encoding", metavar="NAME", help="such as cp1250 or shift_jis")
-    parser.set_defaults(run=run)
+    parser.set_defaults(run=run, shell=True)
 
 
 def _rows(text: str) -> list[int]:
@@ -106,12 +106,12 @@ def run(args: argparse.Namespace) -> int:
     level = validate.probability(args.level, "--level")
     if args.plot is not None:
         _check_plot(args.plot, args.file)
-    given = {field.name: getattr(args, field.name, True) for field in fields(Options)}
+    options = Options(**{field.name: getattr(args, field.name) for field in fields(Options)})
     if args.file == "-" and sys.stdin is None:
         raise ValueError("Standard input is closed; name a file.")
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", LifetestWarning)
-        reading = load(sys.stdin.buffer if args.file == "-" else args.file, Options(**given))
+        reading = load(sys.stdin.buffer if args.file == "-" else args.file, options)
         family = FAMILIES[args.family]
         fits = {label: fit_quietly(sample, family) for label, sample in reading.samples.items()}
         result = report(args.file, reading, fits, level)

@@ -54,7 +54,7 @@ def _fit(label: str, fit: Fit, level: float) -> Record:
             return _entry(math.nan)
         interval = fit.interval(target, level=level)
         notes.extend([f"{target}: {interval.note}"] if interval.note else [])
-        return _entry(fit.estimate(target), *interval, method=interval.method)
+        return _entry(fit.estimate(target), interval.lower, interval.upper, interval.method)
 
     parameters = {name: entry(name) for name in fit.family.parameters}
     lives = {name: entry(Quantile(p)) for name, (_, p) in LIVES.items()}

@@ -67,7 +67,7 @@ def assemble(table: Table) -> Reading:
     if len(layout.names) == 1:
         _check_gaps(table, rows)
     failed, withdrawn = _units(layout, roles, columns, numerals, rows)
-    known = bool(roles.status) or roles.removed is not None or numerals.plus.any()
+    known = bool(roles.status or roles.removed is not None or numerals.plus.any())
     unused = check_unused(layout, roles, known)
     groups: dict[str, Any] = {"": slice(None)}
     if roles.group is not None:

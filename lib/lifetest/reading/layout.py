@@ -179,7 +179,7 @@ def _header(table: Table) -> tuple[int, list[str]]:
 
 def _by_names(table: Table) -> int:
     """The row with a time's name, the most other known names, and a number below; 0 if none."""
-    wanted, best, header = table.options.time, (0, False, False), 0
+    wanted, best, header = table.options.time, (False, 0, False), 0
     for i, (number, row) in enumerate(table.head):
         names = [text_of(cell) for cell in row]
         if any(map(is_number, names)) and sum(kind_of(name) is not None for name in names) < 2:
@@ -190,7 +190,7 @@ def _by_names(table: Table) -> int:
         below = table.head[i + 1][1] if i + 1 < len(table.head) else ()
         over_data = any(is_number(_at(below, j)) for j in times)
         known = len(set(kinds) - {None, *TIMES})
-        score = (1 + known, over_data, Kind.TIME in kinds)
+        score = (over_data, 1 + known, Kind.TIME in kinds)
         if times and (over_data or known) and score > best:
             best, header = score, number
     return header
@@ -201,7 +201,7 @@ def _by_position(table: Table) -> int:
     header = 0
     for number, row in table.head:
         texts = [text for text in map(text_of, row) if text]
-        if any(map(is_number, texts)) or (len(texts) == 1 and _BAD_VALUE.fullmatch(texts[0])):
+        if any(map(is_number, texts)) or all(map(_is_value, texts)):
             return header
         if header and Kind.TIME in map(kind_of, map(text_of, dict(table.head)[header])):
             return header  # what follows is a faulty row, not another header
@@ -209,5 +209,7 @@ def _by_position(table: Table) -> int:
     return table.head[0][0]
 
 
-#: A lone cell that is a faulty time rather than a title.
-_BAD_VALUE = re.compile(r"[-<>=(]?[\d.,]\S* ?\w{0,7}|#\S+|=.*|n/?a|nan|inf|null|none|[-?]+", re.I)
+def _is_value(text: str) -> bool:
+    """Whether a cell is a faulty time or a status, and so no title."""
+    faulty = r"[-<>=(]?[\d.,]\S* ?\w{0,7}|#\S+|=.*|n/?a|nan|inf|null|none|[-?]+"
+    return re.fullmatch(f"{faulty}|[fscyn]|yes|no|true|false", text, re.I) is not None

@@ -34,14 +34,14 @@ class Kind(Enum):
 TIMES = (Kind.TIME, Kind.MAYBE_TIME)
 
 _NAMES = {
-    Kind.MAYBE_TIME: "t, x, age, ti, xi",
+    Kind.MAYBE_TIME: "t, x, age, ti, xi, odometer, distance",
     Kind.STATUS: "status, event, failed, failure, fail, dead, died, death, broken, observed, "
     "delta, δ, f s, f or s, f c, state f or s, failed censored, failed suspended, event observed, "
     "event status, failure status, failure observed, event occurred, event type, fustat, "
     "uncensored, not censored, ausfall, ausgefallen",
     Kind.MAYBE_STATUS: "state, outcome, result, pass fail",
     Kind.CENSORED: "censored, right censored, suspended, suspension, survived, alive, running, "
-    "still running, working, zensiert, censure, censurado",
+    "still running, working, passed, ok, intact, runout, run out, zensiert, censure, censurado",
     Kind.CENSOR: "censor, cens, cnsr, censoring, censor status, censoring status, censored status, "
     "censoring type",
     Kind.FAILURES: "failures, events, deaths",

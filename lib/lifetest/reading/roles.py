@@ -10,7 +10,8 @@ import numpy as np
 from .._results import warn
 from .columns import Column
 from .layout import Layout
-from .names import TIMES, Kind, kind_of, words_of
+from .names import TIMES, Kind, kind_of, names_a_unit, words_of
+from .numerals import is_number
 from .options import listed
 from .status import key_of, looks_like_status
 
@@ -170,6 +171,7 @@ def check_unused(layout: Layout, roles: Roles, censoring_known: bool) -> list[in
                 f"{layout.title(i)} is not used, but looks like numbers of units. "
                 f"Use {layout.say('count', i)} if it is, and otherwise {ignore}."
             )
+    _check_time(layout, [i for i in unused if all(map(is_number, cells[i]))])
     # A column in which nothing repeats is an identifier or a measurement.
     doubtful = [i for i in unused if len(set(cells[i]) - {""}) < len(cells[i])]
     if doubtful and not censoring_known:
@@ -180,3 +182,15 @@ def check_unused(layout: Layout, roles: Roles, censoring_known: bool) -> list[in
             f"is, say so with {options.say('ignore', [layout.label(i) for i in doubtful[:8]])}."
         )
     return unused
+
+
+def _check_time(layout: Layout, numeric: list[int]) -> None:
+    """A header such as "T" may be a temperature, with the times under an unknown name."""
+    time, options = layout.named["time"], layout.table.options
+    name = layout.names[time]
+    is_vague = kind_of(name) is Kind.MAYBE_TIME and not any(map(names_a_unit, words_of(name)))
+    if numeric and is_vague and options.time is None:
+        warn(
+            f"{layout.title(time)} is taken as the time, but other columns hold numbers too. "
+            f"Confirm it with {layout.say('time', time)}, or name another."
+        )

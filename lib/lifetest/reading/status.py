@@ -88,16 +88,26 @@ def _own(column: Column, keys: list[str]) -> dict[str, bool]:
                 f"the others with {say('withdrawn')}, or leave the row out with "
                 f"{say('skip', [column.first[which]])}.",
             )
-        unexplained = "=" in name and not legend and not re.search(r"1\s*=\s*(y|true)", name, re.I)
-        if isinstance(known[key], str) and key.isdigit() and (kind is Kind.CENSOR or unexplained):
+        if isinstance(known[key], str) and _sense_is_unclear(name, key):
             raise column.error(
                 which,
-                "under this header, 1 may mean failed or censored. "
-                f"Say which value is a failure, with {say('failed', 1)} or {say('failed', 0)}.",
+                f"under this header, {shown(column.texts[which])} may mean failed or censored. Say "
+                f"which value is a failure, as in {say('failed', 1)} or {say('failed', 0)}.",
             )
     yes = kind not in (Kind.CENSORED, Kind.CENSOR, Kind.REMOVED)
     senses: dict[bool | str, bool] = {True: True, False: False, "yes": yes, "no": not yes}
     return {key: senses[known[key]] for key in keys}
+
+
+def _sense_is_unclear(name: str, key: str) -> bool:
+    """Whether a header leaves open which way round 1 and 0, or yes and no, are meant."""
+    kind = kind_of(name)
+    if _legend(name):
+        return False
+    if kind is Kind.MAYBE_STATUS or (kind is None and re.search("cens|susp|surv", name, re.I)):
+        return True
+    unexplained = "=" in name and not re.search(r"1\s*=\s*(y|true)", name, re.I)
+    return key.isdigit() and (kind is Kind.CENSOR or unexplained)
 
 
 def _legend(name: str) -> dict[str, bool]:

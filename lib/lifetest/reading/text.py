@@ -7,6 +7,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import chain, islice
 from typing import IO
 
@@ -123,13 +124,10 @@ def _scan(file: IO[bytes], encoding: str) -> int | None:
 
 def _delimiter(lines: list[str], options: Options) -> str:
     """The delimiter that splits most lines into cells with a number among them; empty if none."""
-    tables = {}
-    for delimiter in DELIMITERS:
-        tables[delimiter] = rows = []
-        try:
+    tables: dict[str, list[list[str]]] = {delimiter: [] for delimiter in DELIMITERS}
+    for delimiter, rows in tables.items():
+        with suppress(csv.Error):  # reported with its row when the file is read
             rows.extend(_split(iter(lines), delimiter))
-        except csv.Error:
-            continue  # reported with its row when the file is read
     scores = {
         delimiter: sum(len(row) > 1 and any(map(is_number, row)) for row in rows)
         for delimiter, rows in tables.items()

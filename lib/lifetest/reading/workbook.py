@@ -8,6 +8,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
+from operator import attrgetter
 from typing import IO, Any
 
 from .._results import warn
@@ -20,6 +21,7 @@ from .table import HEAD, Row, Table, cell_of
 MAX_UNPACKED = 500 * 10**6
 #: Excel's own limit.
 MAX_SHEET_ROWS = 2**20
+MAX_SHEET_COLUMNS = 1000
 #: The most cells in a sheet, counting the empty ones before the last of each row.
 MAX_SHEET_CELLS = 20_000_000
 
@@ -91,26 +93,29 @@ class Sheet(Table):
             sheet.reset_dimensions()  # some programs state a size that leaves rows out
         # The stored results are parsed only as far as the last formula.
         rows, results, reached, number = sheets[0].iter_rows(), sheets[1].iter_rows(), 0, 0
-        cells = 0
-        while number <= MAX_SHEET_ROWS and cells <= MAX_SHEET_CELLS:
+        cells, too_large = 0, False
+        while not too_large:
             with _damage_reported():
                 block = []
                 for row in islice(rows, HEAD):
                     number, cells, stored = number + 1, cells + len(row), row
-                    if any(cell.data_type == "f" for cell in row):
+                    too_large = number > MAX_SHEET_ROWS or cells > MAX_SHEET_CELLS
+                    if too_large := too_large or len(row) > MAX_SHEET_COLUMNS:
+                        break
+                    if "f" in map(attrgetter("data_type"), row):
                         stored, reached = next(islice(results, number - reached - 1, None)), number
-                    block.append([self._cell(*pair) for pair in zip(row, stored, strict=True)])
-            if not block:
+                    pairs = zip(row, stored, strict=True)
+                    block.append(["" if a.value is None else self._cell(a, b) for a, b in pairs])
+            if not (block or too_large):
                 return
             yield from block
         raise ValueError(
-            f"The sheet has more than {MAX_SHEET_ROWS:,} rows or {MAX_SHEET_CELLS:,} cells, which "
-            "are the limits. Copy the columns that hold the data to a new workbook."
+            f"The sheet {shown(title)} has more than {MAX_SHEET_ROWS:,} rows, "
+            f"{MAX_SHEET_COLUMNS:,} columns or {MAX_SHEET_CELLS:,} cells, which are the limits. "
+            "Copy the columns that hold the data to a new workbook."
         )
 
     def _cell(self, written: Any, stored: Any) -> Any:
-        if written.value is None:
-            return ""
         if written.data_type == "f":
             formula = str(getattr(written.value, "text", written.value))
             if stored.value is None and stored.data_type != "str":
