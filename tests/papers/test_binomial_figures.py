@@ -32,7 +32,7 @@ def test_table_2_approximate_mle(n, m):
     values = lt.approximate_mle(simulate(n, m), alpha=0.5)
     mean, rmse = gaps(values, 0.1, *TABLE2.loc["AML", n, m])
     assert mean < 3
-    # The one exception among the sixteen figures: 0.0432 is printed, and the RMSE is near 0.039.
+    # The one exception among the sixteen figures: 0.0432 is printed, and the RMSE is near 0.038.
     assert rmse > 5 if (n, m) == (50, 35) else rmse < 3
 
 
