@@ -18,7 +18,8 @@ Rows: TypeAlias = Array | slice
 Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 
 ALL = slice(None)
-HUGE = 1e300
+#: Working values are kept within this bound, far outside what a float can show once transformed.
+BOUND = 1e5
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -138,6 +139,19 @@ def _solve_one(
     if np.isnan(a + b):
         return np.array([np.nan])
     return np.array([brentq(scalar, a, b, xtol=1e-3 * tolerance, maxiter=500)])
+
+
+def increasing_root(
+    miss: Callable[..., Array], low: Array, high: Array, tolerance: float = 1e-6
+) -> Array:
+    """The root of an increasing function, or the end of the range beyond which it lies."""
+    at_low, at_high = miss(low), miss(high)
+    root = np.where(at_low >= 0, low, np.where(at_high <= 0, high, np.nan))
+    rows = np.flatnonzero((at_low < 0) & (at_high > 0))
+    if rows.size:
+        low, high, at_low, at_high = (x[rows] for x in (low, high, at_low, at_high))
+        root[rows] = solve(lambda w, r: miss(w, rows[r]), low, high, at_low, at_high, tolerance)
+    return root
 
 
 def maximise(f: Callable[[Array], Array], nodes: Array, steps: int = 24) -> tuple[Array, Array]:

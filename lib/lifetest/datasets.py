@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+from .joint_samples import JointSample
+from .samples import Sample
 
-import lifetest as lt
+if TYPE_CHECKING:
+    import pandas as pd
 
 __all__ = ["load", "path", "printed", "table"]
 
@@ -37,7 +39,7 @@ def load(name: str) -> Any:
     rows = table(name)
     if "group" in rows:
         groups = {str(label): _sample(part) for label, part in rows.groupby("group")}
-        return lt.JointSample.from_groups(groups)
+        return JointSample.from_groups(groups)
     return _sample(rows)
 
 
@@ -100,13 +102,15 @@ def _root() -> Path:
 
 
 def _read(folder: Path, name: str, kind: str) -> pd.DataFrame:
+    import pandas as pd
+
     known = sorted(file.stem for file in folder.glob("*.csv"))
     if name not in known:
         raise ValueError(f"There is no {kind} named {name!r}: choose from {', '.join(known)}.")
     return pd.read_csv(folder / f"{name}.csv")
 
 
-def _sample(rows: pd.DataFrame) -> lt.Sample:
+def _sample(rows: pd.DataFrame) -> Sample:
     if "removed" in rows:
-        return lt.Sample.progressive(rows["time"].to_numpy(), rows["removed"].to_numpy())
-    return lt.Sample(rows["time"].to_numpy(), rows["event"].to_numpy())
+        return Sample.progressive(rows["time"].to_numpy(), rows["removed"].to_numpy())
+    return Sample(rows["time"].to_numpy(), rows["event"].to_numpy())

@@ -3,19 +3,15 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaincinv, gammaln, ndtri
 
-from .._numerics import ALL, Array, Rows, maximise, solve
+from .._numerics import ALL, BOUND, Array, Rows, increasing_root, maximise
 from ..quantities import Beta, Quantity
 from .density import beta_of
 from .moments import working
 from .quadrature import Grid
-
-#: Working values are kept within this bound, far outside what a float can show once transformed.
-BOUND = 1e5
 
 
 class Marginal(ABC):
@@ -89,7 +85,7 @@ class Mixture(Marginal):
         def miss(w: Array, rows: Rows = ALL) -> Array:  # nearly linear on the normal scale
             return ndtri(np.clip(self.cdf(w, rows), 1e-300, 1 - 1e-16)) - ndtri(p[rows])
 
-        return _root_or_end(miss, low, high)
+        return increasing_root(miss, low, high, 1e-8)
 
     def density(self, w: Array) -> Array:
         z = self._z(w)
@@ -114,8 +110,8 @@ class FunctionOfBeta(Marginal):
 
     def quantile(self, p: Array) -> Array:
         high = (self.low + self.length).max(axis=0)
-        return _root_or_end(
-            lambda w, rows=ALL: self.cdf(w, rows) - p[rows], self.low.min(axis=0), high
+        return increasing_root(
+            lambda w, rows=ALL: self.cdf(w, rows) - p[rows], self.low.min(axis=0), high, 1e-8
         )
 
     def density(self, w: Array) -> Array:
@@ -128,14 +124,3 @@ def marginal(grid: Grid, quantity: Quantity) -> Marginal:
     if isinstance(quantity, Beta):
         return OfBeta(grid, quantity)
     return (FunctionOfBeta if grid.density.shape is None else Mixture)(grid, quantity)
-
-
-def _root_or_end(miss: Callable[..., Array], low: Array, high: Array) -> Array:
-    """The root of an increasing function, or the end of the range beyond which it lies."""
-    at_low, at_high = miss(low), miss(high)
-    root = np.where(at_low >= 0, low, high)
-    rows = np.flatnonzero((at_low < 0) & (at_high > 0))
-    if rows.size:
-        a, b, fa, fb = (x[rows] for x in (low, high, at_low, at_high))
-        root[rows] = solve(lambda w, r: miss(w, rows[r]), a, b, fa, fb)
-    return root

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from .. import _validate as validate
 from .._numerics import Array, Seed, Value, quiet
 from .._results import unbatch
 from ..families.base import Family, check_family, check_fixed
+from ..joint_samples import JointSample
 from ..likelihood.curve import Curve
 from ..likelihood.wording import survival_formula
 from ..quantities import Quantity, Target
@@ -164,8 +164,10 @@ def posterior(
     >>> round(post.estimate("alpha"), 6)  # (3 + 2) / (6 + 4)
     0.5
     """
-    if hasattr(sample, "groups") and hasattr(sample, "design"):
-        return import_module(".joint", __package__).joint_posterior(sample, family, prior, fixed)
+    if isinstance(sample, JointSample):
+        from .joint import joint_posterior  # which treats each group through this function
+
+        return joint_posterior(sample, family, prior, fixed)
     check_sample(sample)
     known = check_fixed(check_family(family), fixed)
     if not isinstance(prior, GammaPrior):

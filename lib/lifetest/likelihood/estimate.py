@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any, overload
 
 from .. import _validate as validate
 from .._numerics import quiet
 from .._results import warn
 from ..families.base import Family, check_family, check_fixed
+from ..joint_samples import JointSample
 from ..samples import Sample, check_sample
 from .curve import Curve
 from .em import by_em
@@ -17,24 +17,36 @@ from .newton import by_newton
 from .result import Fit
 from .search import global_maximum, maximum_at
 
+if TYPE_CHECKING:
+    from .joint import JointFit
+
 #: Each takes the global fit and the user's options, and returns its own fit.
 METHODS: dict[str, Callable[..., Fit]] = {"em": by_em, "newton": by_newton}
 
 
+@overload
+def fit(sample: Sample, family: type[Family], **options: Any) -> Fit: ...
+
+
+@overload
+def fit(sample: JointSample, family: Any, **options: Any) -> JointFit: ...
+
+
 def fit(
-    sample: Any,
-    family: type[Family],
+    sample: Sample | JointSample,
+    family: Any,
     *,
-    fixed: Mapping[str, float] | None = None,
+    fixed: Mapping[Any, Any] | None = None,
     method: str = "global",
     **options: Any,
-) -> Any:
+) -> Fit | JointFit:
     """Fit a family by maximum likelihood. No starting values are needed.
 
     Parameters
     ----------
     sample : Sample or JointSample
-        One sample or a batch. The groups of a joint sample are fitted separately.
+        One sample or a batch. The groups of a joint sample are fitted separately, and then
+        ``family``, ``fixed`` and each option may be mappings from group to value.
     family : type
         ``Exponential``, ``Weibull``, ``Lomax``, ``Chen``, ``Gompertz``, ``BurrXII`` or your own.
     fixed : mapping, optional
@@ -60,9 +72,10 @@ def fit(
     >>> fit.status, round(fit.params["beta"], 3)
     ('interior', 1.576)
     """
-    if hasattr(sample, "groups") and hasattr(sample, "design"):
-        joint = import_module(".joint", __package__)
-        return joint.fit_joint(sample, family, fixed=fixed, method=method, **options)
+    if isinstance(sample, JointSample):
+        from .joint import fit_joint  # which fits each group through this module
+
+        return fit_joint(sample, family, fixed=fixed, method=method, **options)
     result = fit_quietly(sample, family, fixed, method, **options)
     if sample.size is None and result.status != "interior":
         warn(result.reason)

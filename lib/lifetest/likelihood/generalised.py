@@ -7,21 +7,18 @@ for the Lomax, its exponential limit.
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
 from scipy.special import gammainc, gammaincinv, ndtr, ndtri
 
-from .._numerics import ALL, Array, Rows, solve
+from .._numerics import ALL, BOUND, Array, Rows, increasing_root
 from ..quantities import Alpha, Quantity
 from .pivots import Pivot, Spacings, invert
 
 #: The pivot is inverted at so many knots, and each gap between them is cut into so many cells.
 KNOTS, CELLS = 9, 10
-#: Working values are kept within this bound, far outside what a float can show once transformed.
-BOUND = 1e5
 
 
 @dataclass(frozen=True)
@@ -86,17 +83,6 @@ class PivotLaw:
             atom = np.where(self.log_K[-1] > 20, self.mass[-1], 0.0)
             return np.where(atom > p, -np.inf, found)
         return found
-
-
-def increasing_root(miss: Callable[..., Array], low: Array, high: Array) -> Array:
-    """The root of an increasing function, or the end of the range beyond which it lies."""
-    at_low, at_high = miss(low), miss(high)
-    root = np.where(at_low >= 0, low, np.where(at_high <= 0, high, np.nan))
-    rows = np.flatnonzero((at_low < 0) & (at_high > 0))
-    if rows.size:
-        low, high, at_low, at_high = (x[rows] for x in (low, high, at_low, at_high))
-        root[rows] = solve(lambda w, r: miss(w, rows[r]), low, high, at_low, at_high, 1e-6)
-    return root
 
 
 def mean_gamma_cdf(shape: int, z: Array) -> Array:

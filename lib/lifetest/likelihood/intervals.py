@@ -2,29 +2,35 @@
 
 from __future__ import annotations
 
-from importlib import import_module
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.special import chdtr
 
 from .. import _validate as validate
-from .._numerics import quiet
+from .._numerics import Array, quiet
 from .._results import Interval
 from ..quantities import Quantity
+from .bootstrap import percentile, studentised
+from .calibrated import calibrated
+from .exact import exact
+from .information import wald, wald_log
+from .pivots import wu
+from .profile import plug_in, profile
 from .result import Fit
 
 #: Each method maps (fit, quantity, level, *, options) to arrays of lower and upper ends and a note.
-METHODS = {
-    "profile": ("profile", "profile"),
-    "wald": ("information", "wald"),
-    "wald-log": ("information", "wald_log"),
-    "exact": ("exact", "exact"),
-    "calibrated": ("calibrated", "calibrated"),
-    "bootstrap": ("bootstrap", "percentile"),
-    "bootstrap-t": ("bootstrap", "studentised"),
-    "wu": ("pivots", "wu"),
-    "plug-in": ("profile", "plug_in"),
+METHODS: dict[str, Callable[..., tuple[Array, Array, str]]] = {
+    "profile": profile,
+    "wald": wald,
+    "wald-log": wald_log,
+    "exact": exact,
+    "calibrated": calibrated,
+    "bootstrap": percentile,
+    "bootstrap-t": studentised,
+    "wu": wu,
+    "plug-in": plug_in,
 }
 
 
@@ -47,8 +53,7 @@ def interval(
     options: dict[str, Any],
 ) -> Interval:
     """Check the request, run the method and label its result."""
-    module, name = METHODS[validate.choice(method, "method", METHODS)]
-    function = getattr(import_module(f".{module}", __package__), name)
+    function = METHODS[validate.choice(method, "method", METHODS)]
     if relative is not None and method not in ("profile", "plug-in"):
         raise ValueError(f"relative applies to profile and plug-in intervals, not to {method!r}.")
     if str(quantity) in fit.fixed:

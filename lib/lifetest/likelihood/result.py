@@ -156,7 +156,8 @@ class Fit:
                 and for any target when beta is known; otherwise it uses generalised pivots and is
                 approximate. It needs no finite MLE.
             ``"calibrated"``
-                The profile interval with its cut-off found by simulating the design.
+                The profile interval with its cut-off found by simulating the design. With no
+                failures it gives a one-sided bound.
             ``"bootstrap"``, ``"bootstrap-t"``
                 Percentile and studentised bootstrap.
             ``"wu"``
@@ -169,8 +170,8 @@ class Fit:
             In place of ``level``, keep all values whose likelihood is at least this share of the
             maximum; 0.147 corresponds to 95%.
         **options
-            ``size`` and ``rng`` for methods that simulate; ``resample`` for the bootstrap;
-            ``information`` for Wald intervals.
+            ``size`` and ``rng`` for the calibrated and bootstrap intervals; ``resample``
+            ("design" or "pairs") for the bootstrap; ``information`` for Wald intervals.
 
         Examples
         --------

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import gammaincc, gammainccinv, gammaincinv, ndtr, ndtri
 
-from .._numerics import ALL, Array, Rows
+from .._numerics import ALL, Array, Rows, increasing_root
 from ..families import Family
-from ..likelihood.generalised import increasing_root
 from .future import Future
 
 #: Times are sought within exp(-REACH) and exp(REACH); further out they count as 0 or infinite.
