@@ -47,17 +47,21 @@ def report(file: str, reading: Reading, fits: dict[str, Fit], level: float) -> R
 
 
 def _fit(label: str, fit: Fit, level: float) -> Record:
-    notes = [fit.reason] if fit.reason else []
+    noted: dict[str, list[str]] = {}
 
-    def entry(target: Target) -> Record:
+    def entry(name: str, target: Target) -> Record:
         if fit.status == "none":
             return _entry(math.nan)
         interval = fit.interval(target, level=level)
-        notes.extend([f"{target}: {interval.note}"] if interval.note else [])
+        noted.setdefault(interval.note, []).append(name)
         return _entry(fit.estimate(target), interval.lower, interval.upper, interval.method)
 
-    parameters = {name: entry(name) for name in fit.family.parameters}
-    lives = {name: entry(Quantile(p)) for name, (_, p) in LIVES.items()}
+    parameters = {name: entry(name, name) for name in fit.family.parameters}
+    lives = {key: entry(name, Quantile(p)) for key, (name, p) in LIVES.items()}
+    notes = [fit.reason] if fit.reason else []
+    notes += [
+        f"{note} That applies to {', '.join(names)}." for note, names in noted.items() if note
+    ]
     return {
         "group": label or None,
         "units": fit.sample.n,

@@ -16,7 +16,7 @@ from .columns import Column
 from .layout import Layout
 from .numerals import Numerals
 from .options import listed, shown, text_of
-from .roles import Roles, assign, candidates, check_unused
+from .roles import Roles, assign, candidates, check_at_risk, check_unused
 from .status import failures
 from .table import Table
 
@@ -52,7 +52,7 @@ def assemble(table: Table) -> Reading:
             reader.add(numbers, column)
     if not parts:
         raise ValueError(f"There are no rows of data below the header in row {layout.header}.")
-    rows, time = np.concatenate(parts), numerals.values([])
+    rows, time = np.concatenate(parts), numerals.values([]) + 0.0  # -0 becomes 0
     for i in np.flatnonzero((time < 0) | (time == np.inf))[:1]:
         remedy = (
             "a time cannot be negative. Measure from the start of the test; if the sign marks a "
@@ -69,6 +69,7 @@ def assemble(table: Table) -> Reading:
     failed, withdrawn = _units(layout, roles, columns, numerals, rows)
     known = bool(roles.status or roles.removed is not None or numerals.plus.any())
     unused = check_unused(layout, roles, known)
+    check_at_risk(layout, unused, failed.sum() + withdrawn.sum())
     groups: dict[str, Any] = {"": slice(None)}
     if roles.group is not None:
         groups = _groups(columns[roles.group])

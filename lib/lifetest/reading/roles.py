@@ -172,8 +172,10 @@ def check_unused(layout: Layout, roles: Roles, censoring_known: bool) -> list[in
                 f"Use {layout.say('count', i)} if it is, and otherwise {ignore}."
             )
     _check_time(layout, [i for i in unused if all(map(is_number, cells[i]))])
-    # A column in which nothing repeats is an identifier or a measurement.
-    doubtful = [i for i in unused if len(set(cells[i]) - {""}) < len(cells[i])]
+    # A column whose cells all differ and all have digits is an identifier or a measurement.
+    serial = {i: {text for text in cells[i] if re.search(r"\d", text)} for i in unused}
+    doubtful = [i for i in unused if len(serial[i]) < len(cells[i])]
+    doubtful = [i for i in doubtful if not {"id", "serial"} & set(words_of(layout.names[i]))]
     if doubtful and not censoring_known:
         options = layout.table.options
         warn(
@@ -194,3 +196,16 @@ def _check_time(layout: Layout, numeric: list[int]) -> None:
             f"{layout.title(time)} is taken as the time, but other columns hold numbers too. "
             f"Confirm it with {layout.say('time', time)}, or name another."
         )
+
+
+def check_at_risk(layout: Layout, unused: list[int], units: float) -> None:
+    """A life table may show its last survivors only in the number at risk."""
+    for i in unused:
+        if layout.free[i] is Kind.MAYBE_COUNT or "risk" in words_of(layout.names[i]):
+            first = layout.preview(i)[0]
+            if re.fullmatch("[0-9]{1,13}", first) and int(first) > units:
+                warn(
+                    f"{layout.title(i)} starts at {first}, but the rows account for only "
+                    f"{units:.0f} units. Enter any survivors as withdrawn at the end of the test, "
+                    f"or if there are none, use {layout.say('ignore', i)}."
+                )

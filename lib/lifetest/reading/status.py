@@ -82,11 +82,12 @@ def _own(column: Column, keys: list[str]) -> dict[str, bool]:
                 if key
                 else "the cell is empty"
             )
+            hint = f" For counts, use {layout.say('count', column.index)}." if key.isdigit() else ""
             raise column.error(
                 which,
                 f"{fault}. Correct it, list the values that mean failure with {say('failed')} and "
                 f"the others with {say('withdrawn')}, or leave the row out with "
-                f"{say('skip', [column.first[which]])}.",
+                f"{say('skip', [column.first[which]])}.{hint}",
             )
         if isinstance(known[key], str) and _sense_is_unclear(name, key):
             raise column.error(

@@ -14,7 +14,7 @@ from typing import IO
 from . import table
 from .names import Kind, kind_of, names_a_unit
 from .numerals import is_number
-from .options import Options
+from .options import Options, shown
 from .table import Row, Table
 
 #: In order of preference: a comma may be part of a number, and the others may not.
@@ -22,6 +22,7 @@ DELIMITERS = "\t;|,"
 #: The longest line, in bytes, that is sure to be read.
 MAX_LINE = 2**20
 
+_FLAGS = {("0",), ("1",)}
 _BOMS = {
     codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF32_LE: "utf-32",
@@ -147,4 +148,13 @@ def _commas_are_in_numbers(rows: list[list[str]], options: Options) -> bool:
     if first == 0:
         return options.decimal is not None and options.time is None
     name, *rest = rows[first - 1]
+    if options.header == 0:  # the line above is a title
+        return options.decimal is not None and options.time is None
+    if not rest and not options.decimal and {tuple(row[1:]) for row in rows[first:]} <= _FLAGS:
+        say = options.say
+        raise ValueError(
+            f"The rows below {shown(name)}, such as {shown(','.join(rows[first]))}, may be times "
+            f"with a decimal comma ({say('decimal', ',')}), or times and statuses. For the latter, "
+            "give each column a header."
+        )
     return not rest or (kind_of(name) is Kind.TIME and len(rest) == 1 and names_a_unit(rest[0]))
