@@ -36,7 +36,8 @@ def number(value: float, log_value: float | None = None) -> str:
     """Four significant digits; as a power of e if only the logarithm fits in a float."""
     if log_value is not None and np.isfinite(log_value) and abs(log_value) > 700:
         return f"exp({log_value:.6g})"
-    return f"{value:.4g}"
+    text = f"{value:.4g}"
+    return f"{float(text):.0f}" if 1e4 <= abs(float(text)) < 1e7 else text
 
 
 def aligned(rows: Sequence[Sequence[str]]) -> str:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from . import _validate as validate
 from ._columns import Columns
 from ._numerics import Array, Value
-from ._results import unbatch
+from ._results import number, unbatch
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -194,9 +194,10 @@ class Sample:
         if self.size is not None:
             n, d = (_range(x) for x in (self.n, self.failures))
             return f"Batch of {self.size:,} samples of {n} units, with {d} failures"
+        units = "1 unit" if self.n == 1 else f"{self.n:,} units"
         return (
-            f"Sample of {self.n:,} units: {self.failures:,} failed, {self.n - self.failures:,} "
-            f"withdrawn, times from {self.time[0]:.4g} to {self.duration:.4g}"
+            f"Sample of {units}: {self.failures:,} failed, {self.n - self.failures:,} withdrawn, "
+            f"times from {number(self.time[0])} to {number(self.duration)}"
         )
 
 
