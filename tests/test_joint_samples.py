@@ -113,3 +113,20 @@ def test_groups_tested_to_the_end_keep_their_pivots():
 def test_bad_input_is_explained(make, message):
     with pytest.raises(ValueError, match=message):
         make()
+
+
+def test_a_label_may_be_a_tuple_as_pandas_groups_have():
+    groups = {("A", 80): lt.Sample([1, 4]), ("A", 120): lt.Sample([2, 3, 5])}
+    joint = lt.JointSample.from_groups(groups)
+    assert joint["A", 120].n == 3
+    ratio = lt.QuantileRatio(groups=tuple(groups))
+    assert lt.fit(joint, lt.Exponential).estimate(ratio) == pytest.approx(0.75)
+
+
+def test_a_missing_or_unhashable_label_is_named():
+    import pandas as pd
+
+    with pytest.raises(ValueError, match="no group <NA>"):
+        lt.JointSample([1, 2], pd.Series(["X", None], dtype="string"), SIZES)
+    with pytest.raises(ValueError, match="no group"):
+        complete()[["X"]]

@@ -239,7 +239,11 @@ def group_sizes(sizes: Any) -> dict[Any, int]:
 
 def check_label(label: Any, groups: Mapping[Any, Any]) -> Any:
     """Refuse a label that names no group."""
-    if np.ndim(label) or label not in list(groups):
+    try:
+        known = label in groups
+    except TypeError:  # a list or an array, which cannot be a key
+        known = False
+    if not known:
         raise ValueError(
             f"There is no group {label!r}; the groups are {', '.join(map(repr, groups))}."
         )

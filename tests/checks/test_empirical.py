@@ -40,9 +40,9 @@ def test_kaplan_meier_says_nothing_after_a_test_that_left_survivors():
     assert estimate(2) == 0.5
     assert np.isnan(estimate(2.1))
     assert lt.kaplan_meier(lt.Sample([1, 2]))(np.inf) == 0
-    for t in (0.5, 3):
+    for t, reason in ((0.5, "needs both"), (3, "ended at 2")):
         assert np.isnan([*estimate.interval(t)]).all()
-        assert "needs both" in estimate.interval(t).note
+        assert reason in estimate.interval(t).note
 
 
 def test_huge_counts_are_not_expanded():

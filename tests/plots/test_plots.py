@@ -171,3 +171,12 @@ def test_what_cannot_be_drawn_is_explained_and_leaves_no_figure(call, message):
     with pytest.raises(ValueError, match=message):
         call()
     assert plt.get_fignums() == before
+
+
+def test_a_group_without_failures_leaves_the_others_to_be_plotted():
+    joint = lt.JointSample([1, 2, 3], ["A", "B", "A"], {"A": 4, "B": 4, "C": 4})
+    with pytest.warns(lt.LifetestWarning):
+        fit = lt.fit(joint, lt.Exponential)
+    with pytest.warns(lt.LifetestWarning, match=r"Group C .* left out"):
+        ax = lt.plots.hazard(fit)
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == ["A", "B"]

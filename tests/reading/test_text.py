@@ -310,3 +310,50 @@ def test_any_text_gives_a_sample_or_a_sentence(pieces):
         assert isinstance(read("".join(pieces)), lt.Sample | lt.JointSample)
     except ValueError as error:
         assert re.fullmatch(r"[A-Z].*\.", str(error))
+
+
+def test_times_in_mixed_units_are_refused():
+    text = "time,unit,status\n10,hours,1\n20,{},1\n5,Hours,0\n"
+    with pytest.raises(ValueError, match=r"different units.*ignore='unit'"):
+        read(text.format("days"))
+    assert read(text.format("days"), ignore="unit").n == 3
+    assert read(text.format("hrs")).n == 3
+
+
+def test_an_unused_weight_may_be_a_count():
+    text = "time,event,{}\n5,1,3\n7,0,10\n9,1,2\n"
+    with pytest.warns(lt.LifetestWarning, match="count='Weight'"):
+        assert read(text.format("Weight")).n == 3
+    assert read(text.format("Weight"), count="Weight").n == 15
+    assert read(text.format("Weight (kg)")).n == 3
+
+
+@pytest.mark.parametrize("twin", ["1.0", "01"])
+def test_two_spellings_of_a_numbered_group_are_pointed_out(twin):
+    with pytest.warns(lt.LifetestWarning, match="two different groups"):
+        read(f"time,group\n1,1\n2,{twin}\n3,10\n")
+
+
+def test_survivors_counted_in_every_row_are_not_all_withdrawn():
+    text = "time,failures,alive\n1,2,8\n2,5,3\n3,1,2\n"
+    with pytest.raises(ValueError, match=r"still on test.*removed='alive'"):
+        read(text)
+    assert read(text, removed="alive").n == 21
+    assert read("time,failures,alive\n1,2,0\n2,5,0\n3,1,2\n").n == 10
+    assert read(text.replace("alive", "removed")).n == 21
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("time,failures,survivors\n1,2,8\n2,5,3\n3,1,2\n", "no unit is read as a survivor"),
+        ("time,cumulative failures\n1,2\n2,5\n3,9\n", "each row is read as one unit"),
+    ],
+)
+def test_running_totals_are_not_left_out_in_silence(text, message):
+    with pytest.warns(lt.LifetestWarning, match=message):
+        read(text)
+
+
+def test_running_totals_that_agree_with_the_rows_pass():
+    assert read("time,cumulative failures,survivors\n1,1,2\n2,2,1\n3,3,0\n").n == 3

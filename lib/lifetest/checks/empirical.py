@@ -93,6 +93,8 @@ class KaplanMeier:
         half = ndtri((1 + level) / 2) * np.sqrt(variance) / -log_S
         lower, upper = np.exp(log_S * np.exp([half, -half])).tolist()
         note = "" if lower <= upper else "It needs both a failure by this time and a survivor."
+        if np.isnan(log_S):
+            note = f"The test ended at {self.time[-1]:.4g}, and says nothing of later times."
         return Interval(lower, upper, level, "Kaplan-Meier", f"S({t:g})", note)
 
     def __repr__(self) -> str:

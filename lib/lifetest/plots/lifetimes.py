@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 
 from .. import _validate as validate
 from .._numerics import Array
+from .._results import warn
 from ..checks.empirical import kaplan_meier
 from ..likelihood.joint import JointFit
 from ..likelihood.result import Fit
@@ -34,7 +35,8 @@ def survival(
     ----------
     fits : Fit, JointFit, list of fits, or mapping from label to fit
         Fits of different samples each get their own Kaplan-Meier steps. A fit at a limit is drawn
-        as that limit, and its label says so.
+        as that limit, and its label says so. A group of a joint fit that has no estimate is left
+        out, with a warning.
     level : float, optional
         Shade pointwise profile intervals of this level.
     until : float, optional
@@ -91,6 +93,12 @@ def hazard(
 
 def _labelled(fits: Any, plot: str) -> list[tuple[str, Fit]]:
     """The fits with their labels."""
+    if isinstance(fits, JointFit) and fits.sample.size is None:
+        empty = {label: fit for label, fit in fits.groups.items() if fit.status == "none"}
+        if len(empty) < len(fits.groups):
+            for label, fit in empty.items():
+                warn(f"Group {label} has no estimate, and is left out of the plot. {fit.reason}")
+            fits = {label: fit for label, fit in fits.groups.items() if label not in empty}
     if isinstance(fits, Mapping | JointFit):
         pairs = [(plain(label), check_fit(fits[label], plot)) for label in fits]
     else:

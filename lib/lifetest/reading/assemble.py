@@ -19,6 +19,7 @@ from .options import listed, shown, text_of
 from .roles import Roles, assign, candidates, check_at_risk, check_unused
 from .status import failures
 from .table import Table
+from .totals import check_running_totals
 
 #: The most groups. More than this means that the column holds something else.
 MAX_GROUPS = 1000
@@ -70,6 +71,7 @@ def assemble(table: Table) -> Reading:
     known = bool(roles.status or roles.removed is not None or numerals.plus.any())
     unused = check_unused(layout, roles, known)
     check_at_risk(layout, unused, failed.sum() + withdrawn.sum())
+    check_running_totals(layout, roles, unused, failed, withdrawn)
     groups: dict[str, Any] = {"": slice(None)}
     if roles.group is not None:
         groups = _groups(columns[roles.group])
@@ -182,7 +184,8 @@ def _groups(column: Column) -> dict[str, Array]:
         )
     spellings: dict[str, str] = {}
     for label in labels:
-        if (other := spellings.setdefault(label.casefold(), label)) != label:
+        spelling = re.sub(r"^0*(\d+)(\.0+)?$", r"\1", label.casefold())  # 1, 01 and 1.0
+        if (other := spellings.setdefault(spelling, label)) != label:
             message = f"{shown(label)} and {shown(other)} are read as two different groups."
             warn(str(column.error(column.texts.index(label), message)))
     if layout.table.guessed_encoding and (odd := [x for x in labels if not x.isascii()]):

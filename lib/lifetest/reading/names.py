@@ -67,6 +67,9 @@ _UNITS = vocabulary(
     "miles, km, kilometres, kilometers, revolutions, stunden"
 )
 _SHORT_UNITS = vocabulary("h, hr, hour, min, s, sec, d")
+_SPELLINGS = {"hr": "hour", "min": "minute", "sec": "second"} | dict.fromkeys(
+    ("km", "kilometer"), "kilometre"
+)
 _TIME = _UNITS | vocabulary(
     "time, times, life, lives, lifetime, lifetimes, duration, durations, ttf, runtime, futime, "
     "mileage, zeit, lebensdauer, laufzeit, ausfallzeit, temps, duree, tiempo, tempo"
@@ -116,6 +119,13 @@ def kind_of(name: str) -> Kind | None:
 def names_a_unit(name: str) -> bool:
     """Whether a header is nothing but a unit of time."""
     return " ".join(words_of(name)) in (_UNITS | _SHORT_UNITS) - {"d", "s"}
+
+
+def unit_of(text: str) -> str | None:
+    """The unit of age that a cell names, in one spelling. Single letters may be codes instead."""
+    word = text.casefold().rstrip(".").removesuffix("s")
+    word = _SPELLINGS.get(word, word)
+    return word if word + "s" in _UNITS else None
 
 
 def matches(wanted: str, names: list[str]) -> list[int]:

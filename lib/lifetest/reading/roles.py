@@ -10,7 +10,7 @@ import numpy as np
 from .._results import warn
 from .columns import Column
 from .layout import Layout
-from .names import TIMES, Kind, kind_of, names_a_unit, words_of
+from .names import TIMES, Kind, kind_of, names_a_unit, unit_of, words_of
 from .numerals import is_number
 from .options import listed
 from .status import key_of, looks_like_status
@@ -160,13 +160,21 @@ def check_unused(layout: Layout, roles: Roles, censoring_known: bool) -> list[in
                 f"{layout.title(i)} holds {listed(dict.fromkeys(cells[i]))} and may be a status. "
                 f"Use {layout.say('status', i)} if it is, or {ignore} if every row is a failure."
             )
+        units = {unit_of(text) for text in cells[i] if text}
+        if len(units) > 1 and None not in units:
+            raise ValueError(
+                f"{layout.title(i)} holds {listed(dict.fromkeys(cells[i]))}, so the times seem to "
+                f"be in different units. Convert them to one; if they are in one, use {ignore}."
+            )
         if layout.free[i] is Kind.ENTRY and set(cells[i]) != {"0"}:
             warn(
                 f"{layout.title(i)} is not used: delayed entry is not supported, and every unit "
                 f"is taken as watched from age 0. If that is right, say so with {ignore}."
             )
         whole = all(text.isascii() and text.isdigit() and text != "0" for text in cells[i])
-        if roles.count is None and whole and 0.5 < ones < 1 and len(set(cells[i])) > 2:
+        mostly_ones = 0.5 < ones < 1 and len(set(cells[i])) > 2
+        is_weight = layout.names[i].casefold() in ("weight", "wt") and ones < 1  # or else a mass
+        if roles.count is None and whole and (mostly_ones or is_weight):
             warn(
                 f"{layout.title(i)} is not used, but looks like numbers of units. "
                 f"Use {layout.say('count', i)} if it is, and otherwise {ignore}."
