@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import lifetest as lt
@@ -44,6 +45,7 @@ def test_a_batch_indexes_to_its_samples():
         (lt.Sample([1, 1, 3], [1, 0, 1], [2, 4, 1]), lt.Progressive([0, 4, 0])),
         (lt.Sample([1, 2, 5], [1, 1, 0], [1, 1, 4]), lt.TypeI(6, 5)),
         (lt.Sample([5], [0], [4]), lt.TypeI(4, 5)),
+        (lt.Sample([1, 2], [1, 0], [10**9, 10**9]), lt.TypeI(2 * 10**9, 2)),
     ],
 )
 def test_the_design_is_inferred(sample, design):
@@ -62,6 +64,9 @@ def test_withdrawals_between_failures_mean_random_censoring():
         (lambda: lt.Sample([1, np.inf]), "must be finite"),
         (lambda: lt.Sample([1, None]), "missing"),
         (lambda: lt.Sample([]), "empty"),
+        (lambda: lt.Sample(pd.DataFrame({"time": [5, 7], "event": [1, 0]})), "whole table"),
+        (lambda: lt.Complete(5).simulate(lt.Weibull(1, 1), rng=1.5), "rng is 1.5"),
+        (lambda: lt.kaplan_meier(lt.datasets.load("bladder")), r"joint\[label\]"),
         (lambda: lt.Sample(["a"]), "plain numbers"),
         (lambda: lt.Sample(np.array([1], "timedelta64[D]")), "need a unit"),
         (lambda: lt.Sample(np.ma.array([1, 2], mask=[0, 1])), "masked"),

@@ -117,6 +117,16 @@ def choice(value: Any, name: str, allowed: Collection[str]) -> str:
     return value
 
 
+def generator(rng: Any) -> np.random.Generator:
+    """The generator that a seed stands for."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"rng is {rng!r}; give a whole number, 0 or more, or a numpy.random.Generator."
+        ) from None
+
+
 def cells(rows: int, size: int, what: str) -> None:
     """Refuse an array too large to be meant, before any memory is taken."""
     if rows * size > MAX_CELLS:

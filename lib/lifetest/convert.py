@@ -96,7 +96,8 @@ def to_scipy(model: Family | Fit) -> Any:
             raise ValueError(f"The fit has no model to convert. {model.reason}")
         model = model.model
     if not isinstance(model, Family):
-        raise ValueError(f"Expected a fit or a model such as Weibull(1, 2), not {model!r}.")
+        given = getattr(model, "__name__", type(model).__name__)
+        raise ValueError(f"Expected a fit or a model such as Weibull(1, 2), not {given}.")
     if type(model) not in _SCIPY:
         raise ValueError(
             f"SciPy has no counterpart of {type(model).__name__}. "
@@ -142,7 +143,7 @@ def to_arviz(draws: Draws, *, resample: int | None = None, rng: Seed = None) -> 
     if resample is not None:
         size = validate.integer(resample, "resample")
         validate.cells(2, size, "The resample")
-        picked = np.random.default_rng(rng).choice(draws.size, size, p=draws.weights)
+        picked = validate.generator(rng).choice(draws.size, size, p=draws.weights)
         values, chains = {name: x[picked] for name, x in values.items()}, 1
         notes["effective_size"] = draws.effective_size()
     try:

@@ -161,7 +161,9 @@ def as_quantity(target: Any, family: type[Family]) -> Quantity:
     if isinstance(target, str) and target in family.parameters:
         return Alpha() if target == "alpha" else Beta()
     names = ", ".join(f'"{name}"' for name in family.parameters)
+    hint = " The scale of a Weibull, or the mean of an exponential, is Quantile(1 - 1 / math.e)."
     raise ValueError(
         f"target is {target!r}; for {family.__name__} choose {names}, "
         "Survival(t), Hazard(t) or Quantile(p)."
+        + (hint if str(target) in ("scale", "mean") else "")
     )

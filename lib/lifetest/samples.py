@@ -203,6 +203,8 @@ class Sample:
 
 def check_sample(sample: Any, *, single: str = "") -> Sample:
     """Refuse anything but a sample; and a batch too, if ``single`` names what cannot take one."""
+    if type(sample).__name__ == "JointSample":
+        raise ValueError("This takes one group at a time: use joint[label] or joint.pooled().")
     if not isinstance(sample, Sample):
         raise ValueError(
             f"Expected a Sample, not {type(sample).__name__}; "
@@ -214,6 +216,8 @@ def check_sample(sample: Any, *, single: str = "") -> Sample:
 
 
 def _times(values: ArrayLike, name: str) -> Array:
+    if hasattr(values, "columns"):  # it would pass for a batch, with one test in each row
+        raise ValueError(f"{name} is a whole table; give one column, or use lifetest.read(table).")
     times = validate.times(values, name)
     if times.ndim not in (1, 2):
         raise ValueError(

@@ -64,3 +64,11 @@ def test_the_mean_difference_in_survival_is_the_difference_of_the_exact_means():
     assert post.values(lt.SurvivalDifference(2), rng=1).mean() == pytest.approx(x - y, abs=0.002)
     with pytest.raises(ValueError, match="groups are"):
         lt.posterior(post.sample, lt.Lomax, {"X": PRIORS["X"]})
+
+
+def test_the_median_ratio_of_two_exponential_groups_is_an_f_quantile():
+    joint = lt.JointSample([1, 2, 4], ["X", "Y", "X"], sizes={"X": 2, "Y": 3})
+    post = lt.posterior(joint, lt.Exponential, lt.GammaPrior(alpha=(1, 1)))
+    expected = stats.f(4, 6).median() * (2 / 11) / (3 / 6)  # Gamma(2, 11) over Gamma(3, 6)
+    assert post.median(lt.QuantileRatio(), rng=1) == pytest.approx(expected, rel=0.03)
+    assert lt.fit(joint, lt.Exponential).params["Y"] == pytest.approx({"alpha": 0.1})

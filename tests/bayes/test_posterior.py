@@ -1,12 +1,12 @@
 import numpy as np
-import oracles
 import pandas as pd
 import pytest
-from oracles import MODELS, TWO_PARAMETER, case, name_of
 from scipy import integrate, special, stats
 
 import lifetest as lt
+import oracles
 from lifetest import datasets
+from oracles import MODELS, TWO_PARAMETER, case, name_of
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from oracles import case
 from scipy import stats
 
 import lifetest as lt
@@ -8,6 +7,7 @@ from lifetest import datasets
 from lifetest.bayes.proposals import Student, log_bound
 from lifetest.bayes.samplers import run_chain
 from lifetest.bayes.table import Tabulated, each_density
+from oracles import case
 
 VAGUE = lt.GammaPrior((0.001, 0.001), (0.001, 0.001))
 PRIOR = lt.GammaPrior((2, 3), (3, 2))

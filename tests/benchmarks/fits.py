@@ -10,11 +10,11 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import oracles
 import pandas as pd
-from peers import PEERS
 
 import lifetest as lt
+import oracles
+from peers import PEERS
 
 MODELS = [lt.Weibull(1, 2), lt.Lomax(2, 3), lt.Chen(0.1, 0.5)]
 DESIGN = lt.TypeII(40, 20)

@@ -4,10 +4,10 @@ import time
 
 import emcee
 import numpy as np
-import oracles
-from fits import DESIGN, MODELS, seconds
 
 import lifetest as lt
+import oracles
+from fits import DESIGN, MODELS, seconds
 
 PRIOR = lt.GammaPrior(alpha=(1, 0.1), beta=(1, 0.1))
 #: The loosest reading of "three digits": a standard error of half a unit in the third digit of a

@@ -28,12 +28,12 @@ def main():
 
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MPLBACKEND="agg")
     sys.path.append(str(ROOT / "tests" / "support"))
-    import fits
     import pandas as pd
+
+    import fits
+    import lifetest
     import posteriors
     import scaling
-
-    import lifetest
 
     versions = {"lifetest": lifetest.__version__, "Python": platform.python_version()}
     versions |= {name: version(name) for name in PACKAGES}

@@ -3,9 +3,9 @@
 import tracemalloc
 
 import numpy as np
-from fits import MODELS, seconds
 
 import lifetest as lt
+from fits import MODELS, seconds
 
 
 def workers(replicates):

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from oracles import MODELS, TWO_PARAMETER, name_of
 from scipy import integrate, stats
 
 import lifetest as lt
 from lifetest.families._kernel import Kernel, kernel_of
+from oracles import MODELS, TWO_PARAMETER, name_of
 
 T = np.array([0.01, 0.4, 1.0, 2.5])
 

@@ -160,3 +160,9 @@ def test_a_design_without_a_pivot_is_refused(sample):
 def test_one_failure_is_refused():
     with pytest.raises(ValueError, match="at least two failures"):
         lt.fit(lt.Sample.type2([1], n=5), lt.Lomax).interval("alpha", "exact")
+
+
+def test_ties_are_noted():
+    tied, distinct = (lt.fit(lt.Sample([1, 2, t, 5]), lt.Weibull) for t in (2, 3))
+    assert "tied" in tied.interval("beta", "exact").note
+    assert distinct.interval("beta", "exact").note == ""

@@ -1,12 +1,12 @@
 import numpy as np
-import oracles
 import pytest
-from oracles import MODELS, case, name_of
 from scipy import integrate
 
 import lifetest as lt
+import oracles
 from lifetest import datasets
 from lifetest.likelihood.missing import WEIGHT, hidden_lives
+from oracles import MODELS, case, name_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning", "error::RuntimeWarning")
 

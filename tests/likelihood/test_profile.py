@@ -1,10 +1,10 @@
 import numpy as np
-import oracles
 import pytest
-from oracles import TWO_PARAMETER, case, name_of
 from scipy import optimize, stats
 
 import lifetest as lt
+import oracles
+from oracles import TWO_PARAMETER, case, name_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning", "error::RuntimeWarning")
 
@@ -97,7 +97,7 @@ def test_information_equals_numerical_derivatives(model, kind):
 
 
 def test_expected_complete_information_has_the_published_closed_form():
-    """Equations (2.21) and (2.22) of Asar and Arabi Belaghi (2019), the latter once for each unit."""
+    """Equations (2.21) and (2.22) of Asar and Arabi Belaghi (2019), the second for each unit."""
     sample = lt.TypeII(60, 45).simulate(lt.Lomax(0.8, 3), rng=3)
     fit = lt.fit(sample, lt.Lomax)
     a, b = fit.params.values()

@@ -1,14 +1,14 @@
 import numpy as np
-import oracles
 import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from oracles import MODELS, TWO_PARAMETER, case, name_of
 from scipy import optimize
 
 import lifetest as lt
+import oracles
 from lifetest import datasets
+from oracles import MODELS, TWO_PARAMETER, case, name_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning", "error::RuntimeWarning")
 

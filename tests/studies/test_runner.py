@@ -9,10 +9,10 @@ import time
 import numpy as np
 import pandas as pd
 import pytest
-from oracles import DATA
 from scipy import stats
 
 import lifetest as lt
+from oracles import DATA
 
 TRUTH = lt.Exponential(2.0)
 

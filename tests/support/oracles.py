@@ -94,7 +94,7 @@ def hessian(f, x, step=1e-4):
 
 
 def posterior_grid(sample, name, prior, log_alpha, log_beta):
-    """A model whose parameters are a two-dimensional grid, and the posterior weight of each cell."""
+    """A model whose parameters are a two-dimensional grid, and the posterior weights."""
     alpha, beta = np.exp(log_alpha)[:, None], np.exp(log_beta)
     (a1, b1), (a2, b2) = prior.alpha, prior.beta
     height = loglik(sample, name, alpha, beta)

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _validate as validate
-from .._numerics import Array, Seed, quiet
+from .._numerics import Array, Seed, Value, quiet
 from .._results import Interval, unbatch
 from ..joint_samples import JointSample, by_group, check_joint, check_label
 from ..likelihood.contrasts import Contrast, check_contrast
@@ -52,13 +52,18 @@ class JointPosterior:
     @quiet
     def values(self, target: Contrast, *, size: int = 20_000, rng: Seed = None) -> Array:
         """Draws of ``SurvivalDifference(t)`` or ``QuantileRatio(p)``; a row for each replicate."""
-        contrast, generator = check_contrast(target), np.random.default_rng(rng)
+        contrast, generator = check_contrast(target), validate.generator(rng)
         first, second = (
             self[label].draw(size, rng=generator)._working(contrast._quantity)
             for label in contrast._pair(self.groups)
         )
         values = contrast._of(first, second)
         return values[0] if self.sample.size is None else values
+
+    def median(self, target: Contrast, *, size: int = 20_000, rng: Seed = None) -> Value:
+        """The posterior median, from ``size`` draws. A ratio of quantiles often has no mean."""
+        values = np.atleast_2d(self.values(target, size=size, rng=rng))
+        return unbatch(np.median(values, axis=1), self.sample.size is not None)
 
     @quiet
     def interval(

@@ -38,7 +38,7 @@ def draw(posterior: Posterior, size: int, method: str, rng: Seed, options: dict[
             raise ValueError(f"size is {size}, which {chains} chains cannot share equally.")
     length = size + (chains or 0) * options.get("warmup", 0)
     validate.cells(length, posterior.sample.size or 1, "The draws")
-    generator = np.random.default_rng(rng)
+    generator = validate.generator(rng)
     replicates = posterior.sample.size or 1
     found: dict[str, Array] = {}
     drawn = (one for grid in posterior._grids for one in sampler(grid, size, generator, **options))
@@ -73,5 +73,5 @@ def _warn_if_poor(draws: Draws) -> None:
             )
     elif (draws.chains or 0) > 1 and not draws._batched and not draws.rhat() < 1.05:
         warn(
-            f"The chains have not mixed (R-hat {draws.rhat():.2f}); draw more, or use another method."
+            f"The chains have not mixed (R-hat {draws.rhat():.2f}); draw more, or try another way."
         )

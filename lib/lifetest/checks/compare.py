@@ -139,7 +139,7 @@ def compare(
         raise ValueError(f"Each family needs a name of its own, but these are {', '.join(names)}.")
     repeats = None if size is None else validate.integer(size, "size", 0)
     # One seed for all, so that no family's test depends on which others are in the list.
-    seed = int(np.random.default_rng(rng).integers(2**63))
+    seed = int(validate.generator(rng).integers(2**63))
 
     ranked = sorted(
         (fit_quietly(sample, family) for family in families),

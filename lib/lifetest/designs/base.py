@@ -54,7 +54,7 @@ class Design(ABC):
         """
         size = batch_size(model, size)
         validate.cells(self._rows, size or 1, "The batch")
-        time, failed, withdrawn = self._draw(model, size or 1, np.random.default_rng(rng))
+        time, failed, withdrawn = self._draw(model, size or 1, validate.generator(rng))
         batch = Sample._of(np.clip(time, *TIME_RANGE).T, failed.T, withdrawn.T, self)
         return batch[0] if size is None else batch
 

@@ -62,7 +62,7 @@ class JointDesign(ABC):
         for model in truths:
             size = batch_size(model, size)
         validate.cells(self.r * len(truths), size or 1, "The batch")
-        records = self._draw(truths, size or 1, np.random.default_rng(rng))
+        records = self._draw(truths, size or 1, validate.generator(rng))
         groups = [Sample._of(*(x.T for x in record)) for record in records]
         batch = JointSample._of(dict(zip(self.sizes, groups, strict=True)), self)
         return batch.replicate(0) if size is None else batch

@@ -57,12 +57,17 @@ def scheme_of(sample: Sample) -> tuple[Array, Array] | None:
     m = failed.sum(axis=1)
     if m[0] == 0 or (m != m[0]).any():
         return None
-    validate.cells(int(m[0]), len(time), "The list of failures")
-    times = np.repeat(time.ravel(), failed.ravel()).reshape(len(time), -1)
     replicate, row = np.nonzero(withdrawn)
-    latest = np.cumsum(failed, axis=1)[replicate, row] - 1
-    if (latest < 0).any() or (times[replicate, latest] != time[replicate, row]).any():
+    latest_failure = np.maximum.accumulate(np.where(failed > 0, time, -1.0), axis=1)
+    if (latest_failure[replicate, row] != time[replicate, row]).any():
         return None
+    if m.sum() > validate.MAX_CELLS:
+        raise ValueError(
+            f"This method takes the failures one by one, and {m.sum():,} are over the limit of "
+            f"{validate.MAX_CELLS:,}. With so many, the profile interval is accurate."
+        )
+    times = np.repeat(time.ravel(), failed.ravel()).reshape(len(time), -1)
+    latest = np.cumsum(failed, axis=1)[replicate, row] - 1
     removed = np.zeros(times.shape, dtype=np.int64)
     np.add.at(removed, (replicate, latest), withdrawn[replicate, row])
     return times.T, removed.T

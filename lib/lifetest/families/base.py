@@ -141,7 +141,7 @@ class Family(ABC):
             size = np.broadcast(self.log_alpha, self.beta).shape
         shape = tuple(validate.integer(k, "size", 0) for k in np.atleast_1d(size).tolist())
         validate.cells(1, int(np.prod(shape, dtype=object)), "The draw")
-        return _plain(self._time_at(np.random.default_rng(rng).standard_exponential(shape)))
+        return _plain(self._time_at(validate.generator(rng).standard_exponential(shape)))
 
     def _time_at(self, cumulative_hazard: Array) -> Array:
         """The inverse of the cumulative hazard."""

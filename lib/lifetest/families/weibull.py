@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from scipy.special import xlogy
 
-from .._numerics import Array, Value, quiet
+from .._numerics import Array, Value
 from ._fast import WeibullKernel
 from .base import Family
 
@@ -28,7 +28,6 @@ class Weibull(Family):
     def log_time(log_G: Array, beta: Array) -> Array:
         return log_G / beta
 
-    @quiet
     def conventional(self) -> dict[str, Value]:
         """Shape and scale, as in S(t) = exp(-(t / scale)^shape)."""
-        return {"shape": self.beta, "scale": np.exp(-self.log_alpha / self.beta)}
+        return {"shape": self.beta, "scale": self.quantile(-np.expm1(-1))}

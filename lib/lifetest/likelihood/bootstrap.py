@@ -94,7 +94,7 @@ def refitted(
 
     if validate.choice(resample, "resample", ("design", "pairs")) == "design":
         return repeat_test(fit, refit, size, rng)
-    generator, sample, design = np.random.default_rng(rng), fit.sample, fit.sample.design
+    generator, sample, design = validate.generator(rng), fit.sample, fit.sample.design
     joint = isinstance(design, GroupOf) and isinstance(design.joint, JointTypeII)
 
     def repeat(owner: Array) -> Array:

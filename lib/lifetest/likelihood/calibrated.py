@@ -29,7 +29,7 @@ def calibrated(
     the fit is at or near a limiting family.
     """
     check_size(size, 1 - level)
-    generator, usual = np.random.default_rng(rng), drop_for(level)
+    generator, usual = validate.generator(rng), drop_for(level)
     ends, simulated = np.array(working_range(fit, quantity, usual)), []
     for side in (0, 1):
         models = best_model_with(fit, quantity, ends[side])

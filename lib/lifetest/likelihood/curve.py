@@ -94,7 +94,7 @@ def loglik(sample: Sample, model: Family) -> Value:
     """
     check_sample(sample)
     if not isinstance(model, Family):
-        raise ValueError(f"model is {model!r}, but it needs parameters, as in Weibull(1, 2).")
+        raise ValueError("model must have parameters, as Weibull(1, 2) and fit.model do.")
     curve = Curve.of(sample, type(model))
     shape = np.broadcast(model.log_alpha, model.beta).shape
     if sample.size is not None:

@@ -27,8 +27,11 @@ def exact(fit: Fit, quantity: Quantity, level: float) -> tuple[Array, Array, str
         lower, upper, note = beta_set(spacings, pivot.at, *pivot.quantile(tails))
         if not isinstance(quantity, Beta):
             lower, upper = _image(spacings, quantity, lower, upper)
-        return lower, upper, note
-    return _generalised(spacings, quantity, tails)
+    else:
+        lower, upper, note = _generalised(spacings, quantity, tails)
+    if (np.diff(spacings.time, axis=0) == 0).any():
+        note += " Some failure times are tied; coarse rounding would disturb the level."
+    return lower, upper, note.strip()
 
 
 def _beta_known(

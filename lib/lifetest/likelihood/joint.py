@@ -53,6 +53,11 @@ class JointFit:
         return {label: fit.status for label, fit in self.groups.items()}
 
     @property
+    def params(self) -> dict[Any, dict[str, Value]]:
+        """The estimates of each group."""
+        return {label: fit.params for label, fit in self.groups.items()}
+
+    @property
     def models(self) -> dict[Any, Family]:
         """The fitted distribution of each group."""
         return {label: fit.model for label, fit in self.groups.items()}

@@ -67,7 +67,7 @@ def repeat_joint_test(
 
     Groups that were tested independently are each repeated by their own design.
     """
-    generator, joint = np.random.default_rng(rng), sample.design
+    generator, joint = validate.generator(rng), sample.design
     own = {} if joint else {label: design_of(part) for label, part in sample.groups.items()}
 
     def repeat(owner: Array) -> Array:

@@ -28,7 +28,7 @@ def hidden_lives(model: Family, withdrawn_at: Array) -> tuple[Array, Array]:
 
 
 def _one_life(family: type[Family], t: Array, hazard: Array, u: Array) -> tuple[Array, Array]:
-    """The score (2, ...) and minus the Hessian (2, 2, ...) of log f(t), scaled by the parameters."""
+    """The score (2, ...) and minus the Hessian (2, 2, ...) of log f, scaled by the parameters."""
 
     def logs(v: Array) -> Array:
         return np.array(np.broadcast_arrays(family.log_G(t, np.exp(v)), family.log_g(t, np.exp(v))))

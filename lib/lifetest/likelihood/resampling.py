@@ -31,7 +31,7 @@ def repeat_test(
     replicate, or by default from the fit. The result has shape (..., replicates, size), with NaN
     for a replicate that has no model.
     """
-    size, generator = validate.integer(size, "size"), np.random.default_rng(rng)
+    size, generator = validate.integer(size, "size"), validate.generator(rng)
     design, models = design_of(fit.sample), fit._models if models is None else models
     replicates = len(models.log_alpha)
     validate.cells(size, replicates, "The resamples")

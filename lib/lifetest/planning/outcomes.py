@@ -69,7 +69,7 @@ def outlook(
 ) -> Forecast:
     """``forecast``; without ``existence`` it spares the fits and leaves that chance as NaN."""
     guesses = _guesses(design, model, known)
-    size, generator = validate.integer(size, "size", 10), np.random.default_rng(rng)
+    size, generator = validate.integer(size, "size", 10), validate.generator(rng)
     models = [guess.model for guess in guesses.values()]
     exact = courses(design, models)
     chance = _no_mle(design, guesses[None]) if existence and None in guesses else np.nan

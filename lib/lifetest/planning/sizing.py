@@ -72,7 +72,7 @@ def smallest_test(
     if not isinstance(sizes, range) or not sizes or sizes.step < 0:
         raise ValueError(f"sizes is {sizes!r}; give a rising range, such as range(10, 201).")
     goal, level = _goal(target, standard_error, ratio), validate.probability(level, "level")
-    seed = int(np.random.default_rng(rng).integers(2**63))  # the same for all sizes
+    seed = int(validate.generator(rng).integers(2**63))  # the same for all sizes
 
     @cache
     def trial(index: int) -> tuple[float, Forecast]:

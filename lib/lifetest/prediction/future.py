@@ -9,6 +9,7 @@ from scipy.special import betainc, betaincinv
 
 from .. import _validate as validate
 from .._numerics import ALL, Array, Rows
+from .._results import number
 from ..families import Family
 from ..samples import Sample
 
@@ -86,9 +87,9 @@ class Future:
 def _label(what: str, age: Array, units: Array, rank: int, single: bool) -> str:
     if what == "next":
         label = "the next failure" if rank == 1 else f"further failure {rank}"
-        return label + (f" among {units[0]:,.0f} on test at {age[0]:.4g}" if single else "")
+        return label + (f" among {units[0]:,.0f} on test at {number(age[0])}" if single else "")
     count = np.nanmax(units, initial=1)
-    when = f" at {age[0]:.4g}" if single and what == "withdrawn" else ""
+    when = f" at {number(age[0])}" if single and what == "withdrawn" else ""
     noun = "new unit{}" if what == "new" else "unit{} withdrawn" + when
     if count == 1:
         return "the life of a " + noun.format("")

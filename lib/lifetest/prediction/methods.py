@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from .. import _validate as validate
 from .._numerics import Array, Seed
 from ..bayes.density import beta_of
 from ..bayes.posterior import Posterior
@@ -91,7 +92,7 @@ def by_simulation(
 ) -> tuple[Array, str]:
     """The plug-in interval, with the law of the wait replaced by that of the *estimated* wait."""
     check_size(size, tails[0])
-    generator, top = np.random.default_rng(rng), fit._maximum
+    generator, top = validate.generator(rng), fit._maximum
 
     def log_estimated_wait(batch: Sample, owner: Array) -> Array:
         refit, part = fit_quietly(batch, fit.family, fit.fixed)._models, future.take(owner)

@@ -92,11 +92,34 @@ class Estimate:
         return out
 
 
-COLUMNS = (
-    "truth replicates no_estimate no_estimate_se mean mean_se bias bias_se median median_se "
-    "mse mse_se rmse rmse_se risk risk_se coverage coverage_se no_interval no_interval_se "
-    "unbounded unbounded_se width width_se median_width median_width_se"
-).split()
+COLUMNS = [
+    "truth",
+    "replicates",
+    "no_estimate",
+    "no_estimate_se",
+    "mean",
+    "mean_se",
+    "bias",
+    "bias_se",
+    "median",
+    "median_se",
+    "mse",
+    "mse_se",
+    "rmse",
+    "rmse_se",
+    "risk",
+    "risk_se",
+    "coverage",
+    "coverage_se",
+    "no_interval",
+    "no_interval_se",
+    "unbounded",
+    "unbounded_se",
+    "width",
+    "width_se",
+    "median_width",
+    "median_width_se",
+]
 
 
 @quiet
