@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -144,6 +144,13 @@ class Draws(Summaries):
         beta = np.exp(np.maximum(self._log_beta, -450))
         return quantity._working(self.family, self._log_alpha, beta)
 
+    def _natural(self, quantity: Quantity) -> Array:
+        """The draws of a quantity. The latest are kept, since several summaries often follow."""
+        latest = vars(self).get("_latest")
+        if latest is None or latest[0] != quantity:
+            latest = vars(self)["_latest"] = quantity, quantity._natural(self._working(quantity))
+        return latest[1]
+
     @quiet
     def values(self, target: Any) -> Array:
         """The draws of a parameter, or of survival, hazard or a quantile."""
@@ -178,19 +185,16 @@ class Draws(Summaries):
     def _expect(self, quantity: Quantity, rule: Callable[[Moments], Array]) -> Array:
         return rule(_Averages(self, quantity))
 
-    def _each(self, quantity: Quantity, summary: Callable[[Array, Array | None], Any]) -> Array:
-        """Summarise the working values and weights of one replicate at a time, within the cache."""
-        rows = self._working(quantity)
+    def _each(self, rows: Array, summary: Callable[[Array, Array | None], Any]) -> Array:
+        """Summarise the values and weights of one replicate at a time, within the cache."""
         weights = [None] * len(rows) if self._log_weights is None else self._weights
         return np.array(list(map(summary, rows, weights))).T
 
     def _quantiles(self, quantity: Quantity, p: list[float]) -> Array:
-        return quantity._natural(self._each(quantity, lambda w, weights: quantiles(w, weights, p)))
+        return quantity._natural(self._each(self._working(quantity), partial(quantiles, p=p)))
 
     def _shortest(self, quantity: Quantity, level: float) -> Array:
-        return self._each(
-            quantity, lambda w, weights: chen_shao(quantity._natural(w), weights, level)
-        )
+        return self._each(self._natural(quantity), partial(chen_shao, level=level))
 
     def __repr__(self) -> str:
         head = f"{self.size:,} {self.method} draws from a {self.family.__name__} posterior"
@@ -212,20 +216,29 @@ class _Averages:
     quantity: Quantity
 
     def log_power(self, k: float) -> Array:
-        return self._log_mean(self.quantity._log, "power", k)
+        def power(x: Array) -> Array:  # NumPy is much faster for the powers 1/2, 1 and 2
+            return x**k if k > 0 else 1 / x**-k
+
+        return self._log_mean(power, self.quantity._log, "power", k)
 
     def log_mgf(self, s: float) -> Array:
-        return self._log_mean(self.quantity._natural, "mgf", s)
+        return self._log_mean(lambda x: np.exp(s * x), self.quantity._natural, "mgf", s)
 
     def mean_log(self) -> Array:
-        return self.draws._each(
-            self.quantity, lambda w, weights: mean(self.quantity._log(w), weights)
-        )
+        return self.draws._each(self.quantity._log(self.draws._working(self.quantity)), mean)
 
-    def _log_mean(self, scale: Callable[[Array], Array], kind: str, k: float) -> Array:
-        means = self.draws._each(
-            self.quantity, lambda w, weights: log_mean_exp(k * scale(w), weights)
-        )
+    def _log_mean(
+        self, term: Callable[[Array], Array], scale: Callable[[Array], Array], kind: str, k: float
+    ) -> Array:
+        """The log of the mean of term(value), which is also exp(k * scale(working value))."""
+        draws = self.draws
+        values = draws._natural(self.quantity)
+        means = np.log(draws._each(values, lambda x, weights: mean(term(x), weights)))
+        if not (np.abs(means) < 300).all():  # near the limits of a float, so stay with logs
+            means = draws._each(
+                draws._working(self.quantity),
+                lambda w, weights: log_mean_exp(k * scale(w), weights),
+            )
         if (exact := self.draws._posterior) is None:
             return means
         infinite = exact._each(lambda g: g.diverges(tilt(self.quantity, kind, k, g.density)))
