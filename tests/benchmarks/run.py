@@ -39,7 +39,7 @@ def main():
     versions |= {name: version(name) for name in PACKAGES}
     quick = args.quick
     jobs = {
-        "single": lambda: fits.single_fits(6 if quick else 200, versions),
+        "single": lambda: fits.single_fits(6 if quick else 100, versions),
         "batched": lambda: fits.batched_fits(10_000 if quick else 100_000),
         "unbounded": lambda: fits.unbounded_fits(3 if quick else 20, versions),
         "posterior": lambda: posteriors.posteriors(0.1 if quick else posteriors.RELATIVE_ERROR),
