@@ -40,10 +40,12 @@ class Columns:
 
     def take(self, rows: Rows) -> Columns:
         """Some replicates, with whatever has been computed for them so far."""
-        if rows is ALL:
+        if rows is ALL or (self.size == 1 and np.zeros(1)[rows].size == 1):
             return self
         part = object.__new__(Columns)
         for name, value in vars(self).items():
+            if name == "stretches":
+                continue
             if name in ("failed", "units") and value.shape[1] == 1:
                 vars(part)[name] = value
             elif isinstance(rows, slice):
@@ -96,6 +98,14 @@ class Columns:
     def log_ratio_sum(self) -> Array:
         """The sum of ``log_ratio`` over the failures."""
         return self.over_failures(self.log_ratio)
+
+    @cached_property
+    def stretches(self) -> list[Columns]:
+        """One very long sample, cut by time into samples that fit the cache; otherwise empty."""
+        if self.size > 1 or len(self.time) <= 4 * CACHE:
+            return []
+        cuts = (np.array_split(x, len(x) // CACHE) for x in (self.time, self.failed, self.units))
+        return list(map(Columns, *cuts))
 
     def evaluate(
         self, kernel: Callable[[Columns, Array], tuple[Array, ...]], beta: Array

@@ -39,11 +39,11 @@ def main():
     versions |= {name: version(name) for name in PACKAGES}
     quick = args.quick
     jobs = {
-        "single": lambda: fits.single_fits(6 if quick else 100, versions),
         "batched": lambda: fits.batched_fits(10_000 if quick else 100_000),
+        "single": lambda: fits.single_fits(6 if quick else 100, versions),
         "unbounded": lambda: fits.unbounded_fits(3 if quick else 20, versions),
         "posterior": lambda: posteriors.posteriors(0.1 if quick else posteriors.RELATIVE_ERROR),
-        "workers": lambda: scaling.workers(10 if quick else 1000),
+        "workers": lambda: scaling.workers(10 if quick else 300),
         "large": lambda: scaling.one_large_sample([10**4, 10**5] if quick else [10**6, 10**7]),
     }
     machine = {"processor": processor(), "cores": os.cpu_count(), "system": platform.system()}

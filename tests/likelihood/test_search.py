@@ -207,3 +207,16 @@ def test_loglik_is_log_density_plus_log_survival(model):
 def test_bad_requests_are_named(arguments, options, message):
     with pytest.raises(ValueError, match=message):
         lt.fit(*arguments, **options)
+
+
+@pytest.mark.parametrize("model", MODELS[:5], ids=name_of)
+def test_a_sample_longer_than_the_cache_is_fitted_in_stretches(model):
+    life, end = model.sample((2, 100_000), rng=8)
+    sample, name = lt.Sample(np.minimum(life, end), life <= end), name_of(model)
+    fit = lt.fit(sample, type(model))
+    assert len(sample._columns.stretches) > 1
+    below, top, above = oracles.profile(
+        sample, name, fit.model.beta * np.array([0.9999, 1, 1.0001])
+    )
+    assert fit.loglik == pytest.approx(top, abs=1e-6)
+    assert top >= max(below, above)

@@ -42,6 +42,28 @@ class WeibullKernel(Kernel):
             shift + beta * data.over_units(power) / total,
         )
 
+    def only_peak(self, data: Columns) -> Array | None:
+        # Halley's method in log beta on 1 / beta - gap - (mean of x weighted by exp(beta x)),
+        # which falls steadily. Its derivatives are the variance and third moment of x.
+        x, gap = data.log_ratio, self.gap(data)
+        beta = 1.3 / gap
+        for _ in range(12):
+            term = np.multiply(beta, x)
+            total = data.over_units(np.exp(term, out=term))
+            m1, m2, m3 = (data.over_units(np.multiply(term, x, out=term)) / total for _ in range(3))
+            variance = m2 - m1 * m1
+            spread, skew = (
+                beta * beta * variance,
+                beta * beta * beta * (m3 - m1 * (m2 + 2 * variance)),
+            )
+            newton = (1 - beta * (gap + m1)) / (1 + spread)
+            bend = 1 - newton * (1 - spread - skew) / (2 + 2 * spread)
+            step = np.clip(newton / np.maximum(bend, 0.5), -1, 1)
+            beta = beta * np.exp(step)
+            if np.abs(newton).max() < 1e-4:  # the error left is of the order of its cube
+                return np.log(beta) if beta.max() < 1e9 else None
+        return None
+
     def span(self, data: Columns) -> tuple[Array, Array]:
         # At the peak, 1 / beta is the gap less a weighted mean of log(last / t), which lies
         # between 0 and log(n) / beta.

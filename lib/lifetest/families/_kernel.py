@@ -55,6 +55,11 @@ class Kernel:
             (log_K_up - log_K_down) / (2 * h),
         )
 
+    def only_peak(self, data: Columns) -> Array | None:
+        """Log beta at the profile's peak, if the family provably has just one and a quick way to
+        it. None sends the search to the general scan."""
+        return None
+
     def extremes(self, data: Columns) -> tuple[Array, Array]:
         """The values of log beta that stand for zero and for infinity."""
         if self.family.beta_is_rate:

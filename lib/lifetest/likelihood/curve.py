@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -36,11 +37,21 @@ class Curve:
 
     def sums(self, u: Array) -> tuple[Array, ...]:
         """A and log K."""
-        return self.data.evaluate(self.kernel.sums, np.exp(u))
+        if not self.data.stretches:
+            return self.data.evaluate(self.kernel.sums, np.exp(u))
+        A, log_K = self._by_stretch(self.kernel.sums, u)
+        return A.sum(axis=0), np.logaddexp.reduce(log_K)
 
     def slopes(self, u: Array) -> tuple[Array, ...]:
         """The slope of A in u, log K, and the slope of log K."""
-        return self.data.evaluate(self.kernel.slopes, np.exp(u))
+        if not self.data.stretches:
+            return self.data.evaluate(self.kernel.slopes, np.exp(u))
+        A_slope, log_K, log_K_slope = self._by_stretch(self.kernel.slopes, u)
+        total = np.logaddexp.reduce(log_K)
+        return A_slope.sum(axis=0), total, (np.exp(log_K - total) * log_K_slope).sum(axis=0)
+
+    def _by_stretch(self, kernel: Callable[[Columns, Array], tuple[Array, ...]], u: Array) -> Array:
+        return np.stack([part.evaluate(kernel, np.exp(u)) for part in self.data.stretches], axis=1)
 
     def point(self, u: Array) -> tuple[Array, Array]:
         """The height of the curve at u, and the log alpha that attains it."""

@@ -104,6 +104,10 @@ def candidates(curve: Curve) -> tuple[Array, Array, Array]:
 def _highest(curve: Curve) -> tuple[Array, Array, Array, Array]:
     """Compare every local maximum with the others and with the limiting family."""
     data, family = curve.data, curve.kernel.family
+    if curve.held is None and (u := curve.kernel.only_peak(data)) is not None:
+        height, log_alpha = curve.point(u)
+        return np.full(data.size, Verdict.INTERIOR.value), log_alpha, u, height
+
     verdict = np.full(data.size, Verdict.IMPOSSIBLE.value)
     log_alpha, log_beta, best = np.full((3, data.size), -np.inf)
 
@@ -150,10 +154,13 @@ def _points(curve: Curve, span: tuple[Array, Array]) -> Array:
 
 def _chunks(curve: Curve, rows: Array) -> list[Rows]:
     """Groups of replicates small enough for the cache, and alike in the length of their scans."""
-    step = max(1, 2 * CACHE // len(curve.data.time))
+    scans = curve.kernel.spacing < np.inf
+    step = max(1, (2 if scans else 1) * CACHE // len(curve.data.time))
     if rows.size == curve.data.size and rows.size <= step:
         return [ALL] if rows.size else []
-    if curve.kernel.spacing < np.inf:
+    if rows.size == curve.data.size and not scans:
+        return [slice(i, i + step) for i in range(0, rows.size, step)]
+    if scans:
         points = _points(curve, curve.span())[rows]
         rows = rows[np.argsort(np.fmin(points, 255).astype(np.uint8), kind="stable")]
     return [rows[i : i + step] for i in range(0, rows.size, step)]
