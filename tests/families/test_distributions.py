@@ -17,7 +17,7 @@ T = np.array([0.01, 0.4, 1.0, 2.5])
         (lt.Lomax(0.8, 3), stats.lomax(0.8, scale=1 / 3)),
         (lt.Chen(1, 0.5), stats.exponpow(0.5)),
     ],
-    ids=repr,
+    ids=name_of,
 )
 def test_agrees_with_scipy(model, peer):
     np.testing.assert_allclose(model.survival(T), peer.sf(T), rtol=1e-12)
