@@ -35,7 +35,8 @@ class Lindley:
 
     Attributes
     ----------
-    fit, prior
+    fit : Fit or RemovalFit
+    prior : GammaPrior or BetaPrior
         What they are computed from.
     """
 

@@ -39,8 +39,10 @@ class Posterior(Summaries):
 
     Attributes
     ----------
-    family, sample, prior, fixed
-        What it was computed from.
+    family : type
+    sample : Sample
+    prior : GammaPrior
+    fixed : dict
     """
 
     family: type[Family]

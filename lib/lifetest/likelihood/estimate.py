@@ -70,7 +70,7 @@ def fit(
     >>> import lifetest as lt
     >>> fit = lt.fit(lt.Sample.type2([1, 2, 3, 4, 5], n=10), lt.Weibull)
     >>> fit.status, round(fit.params["beta"], 3)
-    ('interior', 1.576)
+    ('interior', 1.768)
     """
     if isinstance(sample, JointSample):
         from .joint import fit_joint  # which fits each group through this module

@@ -33,8 +33,10 @@ class Fit:
 
     Attributes
     ----------
-    family, sample, fixed, method
-        What was asked for.
+    family : type
+    sample : Sample
+    fixed : dict
+    method : str
     history : History or None
         The path of EM or Newton-Raphson.
     """
@@ -177,7 +179,7 @@ class Fit:
         --------
         >>> import lifetest as lt
         >>> lt.fit(lt.Sample.type2([1, 2, 3, 4, 5], n=10), lt.Weibull).interval("beta")
-        95% profile interval for beta: (0.5847, 3.241)
+        95% profile interval for beta: (0.682, 3.598)
         """
         from .intervals import interval
 

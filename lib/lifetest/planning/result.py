@@ -50,7 +50,8 @@ class Forecast:
 
     Attributes
     ----------
-    design, model
+    design : Design
+    model : Family or mapping
         What was assumed.
     """
 
