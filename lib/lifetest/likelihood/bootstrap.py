@@ -18,8 +18,8 @@ from ..quantities import Alpha, Beta, Quantity
 from ..samples import Sample
 from .estimate import fit_quietly
 from .information import working_estimate
-from .joint_resampling import in_batches, resample_failures
-from .resampling import repeat_test
+from .joint_resampling import resample_failures
+from .resampling import in_batches, repeat_test
 from .result import Fit
 from .search import Verdict
 
@@ -104,7 +104,7 @@ def refitted(
         return refit(resample_failures(observed, rows, generator)[design.label], owner)
 
     rows = design._rows if joint else 2 * sample.time.shape[-1]
-    return in_batches(repeat, np.isfinite(fit._maximum.loglik), size, rows, 2)
+    return in_batches(repeat, np.isfinite(fit._maximum.loglik), size, rows, (2,))
 
 
 def resample_units(sample: Sample, owner: Array, rng: np.random.Generator) -> Sample:

@@ -14,25 +14,8 @@ from ..designs.observed import design_of
 from ..families import Family
 from ..joint_samples import JointSample
 from ..samples import Sample
-from .resampling import BATCH
+from .resampling import in_batches
 from .result import Fit
-
-
-def in_batches(
-    statistic: Callable[[Array], Array], usable: Array, size: int, rows: int, fields: int
-) -> Array:
-    """Call ``statistic(owner)`` until each usable replicate has been the owner ``size`` times.
-
-    The result has shape (fields, replicates, size), with NaN for the other replicates.
-    """
-    size = validate.integer(size, "size")
-    validate.cells(size, len(usable), "The resamples")
-    owners, step = np.repeat(np.flatnonzero(usable), size), max(1, BATCH // rows)
-    result = np.full((fields, len(usable), size), np.nan)
-    if owners.size:
-        parts = [statistic(owners[i : i + step]) for i in range(0, owners.size, step)]
-        result[:, usable] = np.concatenate(parts, axis=-1).reshape(fields, -1, size)
-    return result
 
 
 @quiet
@@ -83,7 +66,7 @@ def repeat_joint_test(
         return statistic(JointSample._of(groups, joint))
 
     rows = joint.r * len(models) if joint else sum(design._rows for design in own.values())
-    return in_batches(repeat, usable, size, rows, 2)
+    return in_batches(repeat, usable, size, rows, (2,))
 
 
 def resample_failures(joint: JointSample, owner: Array, rng: np.random.Generator) -> JointSample:

@@ -17,6 +17,30 @@ from .result import Fit
 BATCH = 600_000
 
 
+def in_batches(
+    statistic: Callable[[Array], Array],
+    usable: Array,
+    size: int,
+    rows: int,
+    fields: tuple[int, ...],
+) -> Array:
+    """Call ``statistic(owner)`` until each usable replicate has been the owner ``size`` times.
+
+    The result has shape (..., replicates, size), with NaN for the other replicates. Its leading
+    axes are those of the statistic, or ``fields`` if no replicate is usable.
+    """
+    size = validate.integer(size, "size")
+    validate.cells(size, len(usable), "The resamples")
+    owners, step = np.repeat(np.flatnonzero(usable), size), max(1, BATCH // rows)
+    if owners.size == 0:
+        return np.full((*fields, len(usable), size), np.nan)
+    parts = [statistic(owners[i : i + step]) for i in range(0, owners.size, step)]
+    values = np.concatenate(parts, axis=-1)
+    result = np.full((*values.shape[:-1], len(usable), size), np.nan)
+    result[..., usable, :] = values.reshape(*values.shape[:-1], -1, size)
+    return result
+
+
 def repeat_test(
     fit: Fit,
     statistic: Callable[[Sample, Array], Array],
@@ -33,18 +57,12 @@ def repeat_test(
     """
     size, generator = validate.integer(size, "size"), validate.generator(rng)
     design, models = design_of(fit.sample), fit._models if models is None else models
-    replicates = len(models.log_alpha)
-    validate.cells(size, replicates, "The resamples")
-    usable = np.flatnonzero(np.isfinite(models.log_alpha + models.beta))
-    owners, step = np.repeat(usable, size), max(1, BATCH // design._rows)
-    parts = []
-    for start in range(0, owners.size, step):
-        owner = owners[start : start + step]
+    usable = np.isfinite(models.log_alpha + models.beta)
+
+    def repeat(owner: Array) -> Array:
         truth = type(models)._of(models.log_alpha[owner], models.beta[owner])
-        parts.append(statistic(design._select(owner).simulate(truth, rng=generator), owner))
-    if not parts:  # learn the shape of the statistic from the data themselves
-        parts.append(statistic(fit.sample, np.arange(replicates))[..., :0])
-    values = np.concatenate(parts, axis=-1)
-    result = np.full((*values.shape[:-1], replicates, size), np.nan)
-    result[..., usable, :] = values.reshape(*values.shape[:-1], usable.size, size)
-    return result
+        return statistic(design._select(owner).simulate(truth, rng=generator), owner)
+
+    # With nothing to repeat, learn the shape of the statistic from the data themselves.
+    fields = () if usable.any() else statistic(fit.sample, np.arange(usable.size)).shape[:-1]
+    return in_batches(repeat, usable, size, design._rows, fields)

@@ -27,7 +27,8 @@ from ..joint_samples import JointSample
 from ..likelihood.bootstrap import percentiles
 from ..likelihood.em import em_stopped_early
 from ..likelihood.joint import fit_groups
-from ..likelihood.joint_resampling import in_batches, resample_failures
+from ..likelihood.joint_resampling import resample_failures
+from ..likelihood.resampling import in_batches
 from ..quantities import Survival, Target
 from .study import Study
 from .summary import Estimate
@@ -117,7 +118,7 @@ def bootstrap(
         np.ones(batch.size or 1, dtype=bool),
         resamples,
         rows=6 * batch.design.r,  # small batches, which stay in the cache
-        fields=len(PARAMETERS),
+        fields=(len(PARAMETERS),),
     )
     for (group, name), value, again in zip(PARAMETERS, estimates(batch), resampled, strict=True):
         half = ndtri(0.975) * again.std(axis=1, ddof=1)
