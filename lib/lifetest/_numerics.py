@@ -38,6 +38,15 @@ def quiet(function: Callable[P, R]) -> Callable[P, R]:
     return wrapper
 
 
+def stretched(x: Array, shape: tuple[int, ...]) -> Array:
+    """A read-only view with this shape: ``np.broadcast_to``, but quick if the shape is right."""
+    if getattr(x, "shape", None) != shape:
+        return np.broadcast_to(x, shape)
+    view = x.view()
+    view.setflags(write=False)
+    return view
+
+
 def nan_low(x: Array) -> Array:
     """Read NaN as minus infinity: a log-likelihood whose terms overflow is that low."""
     return np.fmax(x, -np.inf)

@@ -16,11 +16,12 @@ from ._numerics import Array, Seed
 MAX_COUNT = 10**12
 #: The most numbers in one simulated batch or one set of draws (1.6 GB an array).
 MAX_CELLS = 2 * 10**8
+_TOO_MANY = f"the largest count allowed is {MAX_COUNT:.0e}"
 
 
 def numbers(values: ArrayLike, name: str) -> Array:
     """Convert to floats, refusing text, dates, masked entries and ragged lists."""
-    if np.ma.is_masked(values):
+    if type(values) is not np.ndarray and np.ma.is_masked(values):
         raise ValueError(f"{name} has masked entries; fill them in or remove those rows.")
     try:
         array = np.asarray(values)
@@ -37,7 +38,7 @@ def numbers(values: ArrayLike, name: str) -> Array:
 
 def require(ok: Array, values: Array, name: str, rule: str) -> None:
     """Raise for the first entry of ``values`` at which ``ok`` is false."""
-    if ok.all():
+    if np.count_nonzero(ok) == ok.size:  # quicker than all() on short arrays
         return
     where = tuple(int(i) for i in np.argwhere(~np.atleast_1d(ok))[0])
     place = f"{name}{list(where)} (row {where[-1] + 1})" if values.ndim else name
@@ -47,6 +48,8 @@ def require(ok: Array, values: Array, name: str, rule: str) -> None:
 def times(values: ArrayLike, name: str = "time") -> Array:
     """Finite times, zero or more."""
     array = numbers(values, name)
+    if np.count_nonzero((array >= 0) & (array < np.inf)) == array.size:
+        return array
     require(~np.isnan(array), array, name, "a time cannot be missing; fill it in or remove the row")
     require(
         array >= 0, array, name, "a time cannot be negative; measure from the start of the test"
@@ -65,7 +68,7 @@ def counts(values: ArrayLike, name: str) -> Array:
     array = numbers(values, name)
     whole = (array >= 0) & (array == np.floor(array))
     require(whole, array, name, "it counts units, so it must be a whole number, zero or more")
-    require(array <= MAX_COUNT, array, name, f"the largest count allowed is {MAX_COUNT:.0e}")
+    require(array <= MAX_COUNT, array, name, _TOO_MANY)
     return array
 
 
@@ -96,7 +99,7 @@ def integer(value: object, name: str, least: int = 1) -> int:
     if number != int(number) or number < least:
         raise ValueError(f"{name} is {value!r}, but it must be a whole number, {least} or more.")
     if number > MAX_COUNT:
-        raise ValueError(f"{name} is {value!r}, but the largest count allowed is {MAX_COUNT:.0e}.")
+        raise ValueError(f"{name} is {value!r}, but {_TOO_MANY}.")
     return int(number)
 
 

@@ -11,6 +11,7 @@ from .base import Family
 from .kernel import Kernel
 from .pareto import Pareto
 from .traits import Traits, declare
+from .weibull import WeibullKernel
 
 
 class BurrXII(Family):
@@ -45,6 +46,40 @@ class BurrXII(Family):
 
 
 class BurrKernel(Kernel):
+    """G = beta max(log t, 0) + log(1 + small), where small = exp(-beta |log t|) cannot overflow."""
+
+    def _terms(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array, Array]:
+        """|log t|; each ``small``; and beta |log t| summed over the failures before 1, and over
+        the units that outlived 1."""
+        log_t = np.log(data.time)
+        above, size = np.maximum(log_t, 0.0), np.abs(log_t)
+        small = np.multiply(-beta[..., None, :], size)
+        before, after = data.over_failures(size - above), data.over_units(above)
+        return size, np.exp(small, out=small), beta * before, beta * after
+
+    def sums(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
+        if not data.first_failure.all() or (beta * data.log_last < -600).any():
+            return super().sums(data, beta)
+        _, small, before, after = self._terms(data, beta)
+        log_times, rest = data.log_ratio_sum + data.d * data.log_last, np.log1p(small)
+        A = data.d * np.log(beta) - log_times - before - data.over_failures(rest)
+        return A, np.log(after + data.over_units(rest))
+
+    def slopes(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array]:
+        size, small, before, after = self._terms(data, beta)
+        K = after + data.over_units(np.log1p(small))
+        small /= 1 + small
+        small *= size
+        found = (
+            data.d - before + beta * data.over_failures(small),
+            np.log(K),
+            (after - beta * data.over_units(small)) / K,
+        )
+        if (faint := beta * data.log_last < -600).any():  # G is then the Weibull's
+            A, log_K, slope = np.where(faint, WeibullKernel(self.family).slopes(data, beta), found)
+            return A, log_K, slope
+        return found
+
     def extremes(self, data: LifeTable) -> tuple[Array, Array]:
         # The limit is approached only as 1 / beta if any time is exactly 1.
         low, high = super().extremes(data)

@@ -6,9 +6,8 @@ import numpy as np
 from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, hyp1f1
 
 from .._numerics import Array, Rows, Value, log_one_minus_exp, newton_root
-from ..samples.life_table import LifeTable
 from .base import Family
-from .kernel import Kernel
+from .gamma_kernel import GammaKernel
 from .laws import Jet, StandardLaw
 from .traits import Traits, declare
 
@@ -114,19 +113,6 @@ class Gamma(Family):
         """Shape and scale; the scale is 1 / alpha."""
         scale = np.exp(-self.log_alpha)
         return {"shape": self.beta, "scale": scale if np.ndim(scale) else float(scale)}
-
-
-class GammaKernel(Kernel):
-    spacing = 0.5
-
-    def extremes(self, data: LifeTable) -> tuple[Array, Array]:
-        ends = np.full(data.size, 19.0)  # beyond, the terms of the density cancel to no digits
-        return -ends, ends
-
-    def span(self, data: LifeTable) -> tuple[Array, Array]:
-        # The shape is about 1 / gap if the times are spread out, and 1 / gap^2 if they are close.
-        log_gap = np.log(self.gap(data))
-        return -2 - np.maximum(log_gap, 0), np.minimum(3 - log_gap - np.minimum(log_gap, 0), 19)
 
 
 declare(

@@ -58,6 +58,11 @@ class Kernel:
         it. None sends the search to the general scan."""
         return None
 
+    def quick_maximum(self, data: LifeTable) -> Array | None:
+        """Log alpha, log beta and the log-likelihood at the global maximum, for a family with no
+        closed form in alpha but a search of its own. NaN sends one replicate to the general one."""
+        return None
+
     def only_late_peak(self, data: LifeTable) -> Array | None:
         """The same under late entry. NaN sends one replicate to the scan."""
         return None

@@ -18,7 +18,7 @@ class Normal(StandardLaw):
 
     def log_H0(self, z: Array, beta: Array) -> Array:
         log_H = np.log(-log_ndtr(-z))
-        return np.where(z < -30, log_ndtr(z), log_H) if np.any(z < -30) else log_H
+        return np.where(z < -30, log_ndtr(z), log_H) if np.count_nonzero(z < -30) else log_H
 
     def z_at(self, log_H: Array, beta: Array) -> Array:
         return np.where(log_H < -37, ndtri_exp(log_H), -ndtri_exp(-np.exp(log_H)))
@@ -27,7 +27,7 @@ class Normal(StandardLaw):
         h = np.sqrt(2 / np.pi) / erfcx(z / np.sqrt(2))
         log_h, slope = np.where(z < -30, -z * z / 2 - _LOG_ROOT_2PI, np.log(h)), h - z
         bend = h * slope - 1
-        if np.any(far := z > 300):  # h - z has cancelled, so use its series
+        if np.count_nonzero(far := z > 300):  # h - z has cancelled, so use its series
             slope = np.where(far, (1 - (2 - 10 / z**2) / z**2) / z, slope)
             bend = np.where(far, (6 / z**2 - 1) / z**2, bend)
         return log_h, slope, bend
@@ -36,11 +36,13 @@ class Normal(StandardLaw):
         return -z * z / 2 - _LOG_ROOT_2PI, -z, np.full(np.shape(z), -1.0)
 
     def log_S0(self, z: Array, beta: Array) -> Jet:
-        if np.any(z > 30):
+        if np.count_nonzero(z > 30):
             return super().log_S0(z, beta)
         S = ndtr(-z)
         h = np.exp(-z * z / 2 - _LOG_ROOT_2PI) / S
-        log_S = np.where(z < -4, log_ndtr(-z), np.log(S)) if np.any(z < -4) else np.log(S)
+        log_S = np.log(S)
+        if np.count_nonzero(early := z < -4):
+            log_S = np.where(early, log_ndtr(-z), log_S)
         return log_S, -h, h * (z - h)
 
     def survival_formula(self, G: str) -> str:

@@ -46,12 +46,15 @@ class WeibullKernel(Kernel):
     def only_peak(self, data: LifeTable) -> Array | None:
         # Halley's method in log beta on 1 / beta - gap - (mean of x weighted by exp(beta x)),
         # which falls steadily. Its derivatives are the variance and third moment of x.
-        x, gap = data.log_ratio, self.gap(data)
+        gap = self.gap(data)
         beta = 1.3 / gap
+        parts = [(part, part.log_ratio + np.log(part.last / data.last)) for part in data.segments]
         for _ in range(12):
-            term = np.multiply(beta, x)
-            total = data.over_units(np.exp(term, out=term))
-            m1, m2, m3 = (data.over_units(np.multiply(term, x, out=term)) / total for _ in range(3))
+            if parts:
+                total, *sums = np.sum([_moments(*part, beta) for part in parts], axis=0)
+            else:
+                total, *sums = _moments(data, data.log_ratio, beta)
+            m1, m2, m3 = (x / total for x in sums)
             variance = m2 - m1 * m1
             spread, skew = (
                 beta * beta * variance,
@@ -88,6 +91,13 @@ class WeibullKernel(Kernel):
         # between 0 and log(n) / beta.
         lowest = -np.log(self.gap(data))
         return lowest - 0.01, lowest + np.log(1.01 + np.log1p(data.n))
+
+
+def _moments(data: LifeTable, x: Array, beta: Array) -> list[Array]:
+    """The sums over the units of x^k exp(beta x), for k = 0 to 3."""
+    term = np.multiply(beta, x)
+    total = data.over_units(np.exp(term, out=term))
+    return [total, *(data.over_units(np.multiply(term, x, out=term)) for _ in range(3))]
 
 
 declare(

@@ -26,12 +26,13 @@ class Basis:
         columns = columns.reshape(len(columns), -1)
         centre = columns.mean(axis=1)
         columns -= centre[:, None]
-        spread = np.abs(columns).max(axis=1)
+        spread = _largest(columns)
         varies = spread > 1e-10 * np.abs(centre)  # one that does not gets a verdict, not an error
         rotation = np.zeros((len(columns), len(columns)))
         if varies.any():
-            scaled = columns[varies] / spread[varies, None]
-            values, vectors = np.linalg.eigh(np.einsum("pk,qk->pq", scaled, scaled))
+            scaled = columns if varies.all() else columns[varies]
+            scaled /= spread[varies, None]
+            values, vectors = np.linalg.eigh(scaled @ scaled.T)
             if values[0] < 1e-12 * values[-1]:
                 owners = np.array(list(relations.owners.values()))[varies]
                 names = dict.fromkeys(owners[np.abs(vectors[:, 0]) > 1e-4].tolist())
@@ -40,7 +41,7 @@ class Basis:
                     "from the rest, so their effects cannot be told apart. Leave one out, or test "
                     "at more combinations."
                 )
-            reach = np.abs(np.einsum("pq,pk->qk", vectors, scaled)).max(axis=1)
+            reach = _largest(vectors.T @ scaled)
             rotation[np.ix_(varies, varies)] = vectors.T / reach[:, None] / spread[varies]
         return cls(relations, centre, rotation)
 
@@ -54,3 +55,8 @@ class Basis:
     def contrast(self, change: Array) -> Array:
         """The focus that gives what this change in the columns does to log alpha."""
         return np.append(0.0, self.rotation @ change)
+
+
+def _largest(rows: Array) -> Array:
+    """The greatest size in each row, with no copy of a long one."""
+    return np.maximum(rows.max(axis=1), -rows.min(axis=1))

@@ -13,12 +13,14 @@ import numpy as np
 
 from .._numerics import Array, Rows
 from ..families.laws import StandardLaw
-from ..samples.row_kinds import RowKinds, Spans
+from ..samples.row_kinds import Spans
 from .newton import ByNewton
 from .terms import term
 
 #: Intervals narrower than this in log time would cost the derivatives their digits.
 NARROW = 1e-6
+#: One sample of up to this many rows is climbed with numbers, which cost less than arrays of one.
+SHORT = 2000
 
 
 class JointlyConcave(ByNewton):
@@ -26,11 +28,16 @@ class JointlyConcave(ByNewton):
 
     def only_peak(self) -> Array | None:
         data = self.data
-        surface = Surface.of(self.kernel.family.standard_law, data.kinds, data.typical)
+        kinds = [data.kinds.density, data.kinds.survival, data.kinds.interval]
+        typical, d, n = data.typical, data.d, data.n
+        if data.size == 1 and len(data.time) <= SHORT:
+            kinds, typical, d, n = [k and k.alone() for k in kinds], typical[0], d[0], n[0]
+        surface = Surface.of(self.kernel.family.standard_law, kinds, typical)
         if surface is None:
             return None
-        c, beta = _climb(surface, *surface.start(data.d, data.n), turns=40)
-        return np.array([c - beta * np.log(data.typical), np.log(beta), surface.loglik(c, beta)])
+        c, beta = _climb(surface, *surface.start(d, n), turns=40)
+        found = [c - beta * np.log(typical), np.log(beta), surface.loglik(c, beta)]
+        return np.array(found).reshape(3, -1)
 
 
 @dataclass(frozen=True)
@@ -45,14 +52,14 @@ class Surface:
     moments: Array
 
     @classmethod
-    def of(cls, law: StandardLaw, kinds: RowKinds, typical: Array) -> Surface | None:
-        density, survival, interval = (
-            kind and Spans(kind.units, *(np.log(t / typical) for t in kind[1:] if t is not None))
-            for kind in (kinds.density, kinds.survival, kinds.interval)
-        )
-        if interval and (interval.end - np.asarray(interval.start) < NARROW).any():
+    def of(cls, law: StandardLaw, kinds: list[Spans | None], typical: Array) -> Surface | None:
+        density, survival, interval = [
+            kind and Spans(kind.units, *[np.log(t / typical) for t in kind[1:] if t is not None])
+            for kind in kinds
+        ]
+        if interval and np.count_nonzero(interval.end - np.asarray(interval.start) < NARROW):
             return None
-        moments = np.zeros((4, typical.size))
+        moments = np.zeros((4, *typical.shape))
         if density:
             x = density.end
             moments[:3] = (
@@ -78,31 +85,30 @@ class Surface:
             total = total + self.interval.total(top - width / 2)
             squares = squares + self.interval.total((top - width / 2) ** 2 + width**2 / 12)
         mean, share = total / d, d / (n + 0.5)
-        share = share[:1] if share[0] == share.max() == share.min() else share
-        low, middle, high = self.law.z_at(np.log(-np.log1p(-_SHARES * share)), np.ones(()))
+        share = share[:1] if share.ndim and share.max() == share.min() else share
+        shares = np.multiply.outer(_SHARES, share)
+        low, middle, high = self.law.z_at(np.log(-np.log1p(-shares)), np.ones(()))
         beta = (high - low) / 2 / np.sqrt(np.fmax(squares / d - mean**2, 1e-12))
         return (low + 2 * middle + high) / 4 - beta * mean, beta
 
-    def derivatives(self, c: Array, beta: Array) -> list[Array]:
+    def derivatives(self, c: Array, beta: Array) -> Array:
         """The score in c and beta, and the second derivatives in cc, c beta and beta beta."""
         count, total, squares, _ = self.moments
-        found = [0 * c, count / beta, 0 * c, 0 * c, -count / beta**2]
+        found = np.zeros((5, *c.shape))
+        found[1], found[4] = count / beta, -count / beta**2
 
-        def add(spans: Spans, slope: Array, bend: Array) -> None:
+        def sums(spans: Spans, slope: Array, bend: Array) -> Array:
             moved = bend * spans.end
-            for i, x in enumerate((slope, slope * spans.end, bend, moved, moved * spans.end)):
-                found[i] = found[i] + spans.total(x)
+            return spans.totals(slope, slope * spans.end, bend, moved, moved * spans.end)
 
         if self.law.quadratic:
-            own = -c * count - beta * total, -c * total - beta * squares, -count, -total, -squares
-            found = [a + b for a, b in zip(found, own, strict=True)]
+            found -= c * count + beta * total, c * total + beta * squares, count, total, squares
         if self.density:
-            add(self.density, *self.law.log_f0_slopes(c + beta * self.density.end, beta))
+            found += sums(self.density, *self.law.log_f0_slopes(c + beta * self.density.end, beta))
         if self.survival:
-            add(self.survival, *self.law.log_S0(c + beta * self.survival.end, beta)[1:])
+            found += sums(self.survival, *self.law.log_S0(c + beta * self.survival.end, beta)[1:])
         if self.interval:
-            parts = interval_derivatives(self.law, self.interval, c, beta)
-            found = [a + self.interval.total(b) for a, b in zip(found, parts, strict=True)]
+            found += self.interval.totals(*interval_derivatives(self.law, self.interval, c, beta))
         return found
 
     def loglik(self, c: Array, beta: Array) -> Array:
@@ -119,7 +125,7 @@ class Surface:
         return value
 
 
-_SHARES = np.array([[0.15], [0.48], [0.85]])
+_SHARES = np.array([0.15, 0.48, 0.85])
 
 
 def interval_derivatives(law: StandardLaw, spans: Spans, c: Array, beta: Array) -> list[Array]:
@@ -129,17 +135,20 @@ def interval_derivatives(law: StandardLaw, spans: Spans, c: Array, beta: Array) 
     """
     opened = np.asarray(spans.start) > -np.inf
     x, y = spans.end, np.where(opened, np.asarray(spans.start), 0.0)
-    (S, h, dh), (S_start, h_start, dh_start) = (law.log_S0(c + beta * v, beta) for v in (x, y))
-    h_start, dh_start = h_start * opened, dh_start * opened  # all are minus the usual sign
-    q = 1 / np.expm1(S_start * opened - S)
-    by_c, by_beta = q * (h_start - h), q * (h_start * y - h * x)
-    steep, dh, dh_start = 1 + 1 / np.maximum(q, 1e-300), q * dh, q * dh_start
+    S, h, dh = law.log_S0(c + beta * x, beta)  # all are minus the usual sign
+    S_start, h_start, dh_start = law.log_S0(c + beta * y, beta)
+    odds = np.expm1(S_start * opened - S)
+    q_start = opened / odds
+    h, dh, h_start, dh_start = h / odds, dh / odds, h_start * q_start, dh_start * q_start
+    by_c, by_beta = h_start - h, h_start * y - h * x
+    grown = np.minimum(odds + 1, 1e300)
+    steep, moved, moved_start = grown * by_c, dh * x, dh_start * y
     return [
         by_c,
         by_beta,
-        dh_start - dh - steep * by_c * by_c,
-        dh_start * y - dh * x - steep * by_c * by_beta,
-        dh_start * y * y - dh * x * x - steep * by_beta * by_beta,
+        dh_start - dh - steep * by_c,
+        moved_start - moved - steep * by_beta,
+        moved_start * y - moved * x - grown * by_beta * by_beta,
     ]
 
 
@@ -150,10 +159,10 @@ def _climb(surface: Surface, c: Array, beta: Array, turns: int) -> tuple[Array, 
         determinant = cc * bb - cb * cb
         step_c = (cb * by_beta - bb * by_c) / determinant
         step_beta = (cb * by_c - cc * by_beta) / determinant
-        size = np.maximum(np.abs(step_c), np.abs(step_beta) / beta)
-        shrink = 1 / np.maximum(1, np.maximum(np.abs(step_c) / 2, np.abs(step_beta) / (0.7 * beta)))
+        across, up = abs(step_c), abs(step_beta) / beta
+        going = (across > 1e-5) | (up > 1e-5)  # the error left is of the order of their squares
+        shrink = 1 / np.maximum(1, np.maximum(across / 2, up / 0.7))
         c, beta = c + shrink * step_c, beta + shrink * step_beta
-        going = size > 1e-5  # the error left is of the order of its square
         if (left := np.count_nonzero(going)) <= going.size // 2:
             c = np.where(determinant > 0, c, np.nan)
             if left:
@@ -162,4 +171,4 @@ def _climb(surface: Surface, c: Array, beta: Array, turns: int) -> tuple[Array, 
                     surface.take(rows), c[rows], beta[rows], turns - turn - 1
                 )
             return c, beta
-    return np.full(c.size, np.nan), beta
+    return c * np.nan, beta

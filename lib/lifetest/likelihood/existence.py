@@ -52,11 +52,14 @@ def _with_spans(data: LifeTable, family: type[Family]) -> Array:
     once = failed.total(np.asarray(failed.start) == 0) == data.d  # each unit was inspected once
     if kinds.exposure is not None:
         once &= kinds.exposure.units.sum(axis=0) == 0
+    verdict[together] = Verdict.OVERLAP.value
+    if not np.count_nonzero(once):
+        verdict[alive == 0] = Verdict.ALL_FAILED.value
+        return verdict
     if lived is not None and data.x is None and traits_of(family).log_location_scale:
         early = failed.total(np.log(failed.end / data.last)) / data.d
         late = lived.total(np.log(lived.end / data.last)) / lived.units.sum(axis=0)
-        verdict[once & (early <= late + 1e-12)] = Verdict.NO_AGEING.value
-    verdict[together] = Verdict.OVERLAP.value
+        verdict[once & ~together & (early <= late + 1e-12)] = Verdict.NO_AGEING.value
     one_time = np.where(data.units > 0, data.time, np.inf).min(axis=0) == data.last
     verdict[once & one_time] = Verdict.ONE_INSPECTION.value
     verdict[alive == 0] = Verdict.ALL_FAILED.value

@@ -71,7 +71,7 @@ class InnerProblem(ABC):
         return self.score(self.maximum(u)[1], u)[1]
 
     def only_peak(self) -> Array | None:
-        """Log alpha, u and the log-likelihood at the maximum, if there is provably just one peak
+        """Log alpha, u and the log-likelihood at the maximum, if there is known to be one peak
         and a quick way to it. None, or NaN for a replicate, sends the search to the scan."""
         return None
 

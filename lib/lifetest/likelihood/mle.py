@@ -85,6 +85,8 @@ class MLE:
         if name in self.fixed:
             return np.full(self.maximum.verdict.shape, self.fixed[name])
         log = self.maximum.log_alpha if name == "alpha" else self.maximum.log_beta
+        if not np.count_nonzero(self.maximum.verdict):  # all are interior
+            return np.exp(log)
         log = np.where(self.maximum.verdict > Verdict.LIMIT.value, np.nan, log)
         grows = self.family.beta_is_rate == (name == "alpha")
         value = np.where(self.at_limit, np.inf if grows else 0.0, np.exp(log))

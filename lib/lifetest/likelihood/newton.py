@@ -29,6 +29,9 @@ class ByNewton(InnerProblem):
     def _each(self, job: Callable[..., Array], u: Array, *others: Array) -> Array:
         return in_pieces(self.kernel.family, self.data, job, u, *others)
 
+    def only_peak(self) -> Array | None:
+        return self.kernel.quick_maximum(self.data)
+
     def loglik(self, log_alpha: Array, u: Array) -> Array:
         def job(terms_at: Callable[..., Terms], a: Array) -> Array:
             terms = terms_at()

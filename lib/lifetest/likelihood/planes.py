@@ -11,10 +11,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 from scipy.special import xlogy
 
 from .._numerics import ALL, Array, Rows, nan_low
 from ..families.laws import StandardLaw
+from ..samples.life_table import CACHE
 from ..samples.row_kinds import Spans
 from .concave import interval_derivatives
 from .terms import Terms, term
@@ -49,9 +51,20 @@ def linear(spans: Spans, point: Array) -> Array:
 
 
 def _sums(spans: Spans, slope: Array, bend: Array) -> tuple[Array, Array]:
-    x = np.asarray(spans.x)
-    weighted = x * (spans.units * bend)
-    return np.einsum("pkb,kb->bp", x, spans.units * slope), np.einsum("pkb,qkb->bpq", weighted, x)
+    x, slope = np.asarray(spans.x), spans.units * slope
+    alone = x.shape[2] == slope.shape[1] == 1
+    first = (x[..., 0] @ slope).T if alone else np.einsum("pkb,kb->bp", x, slope)
+    return first, cross_products(x, spans.units * bend)
+
+
+def cross_products(x: Array, weights: Array) -> Array:
+    """X'WX for each problem."""
+    if x.shape[2] > 1 or weights.shape[1] > 1:
+        return np.einsum("pkb,qkb->bpq", x * weights, x)
+    if (half := len(weights) // 2) * len(x) > CACHE:
+        top = cross_products(x[:, :half], weights[:half])
+        return top + cross_products(x[:, half:], weights[half:])
+    return ((x * weights)[..., 0] @ x[..., 0].T)[None]
 
 
 @dataclass(frozen=True)
@@ -138,6 +151,12 @@ def least_squares(kinds: list[tuple[Spans, Array]]) -> tuple[Array, Array]:
 
 def solved(matrix: Array, vector: Array) -> Array:
     """Solve each linear system. One that is singular or not finite gives a long step or NaN."""
+    if len(matrix) == len(vector) == 1 and matrix.size:  # np.linalg.solve is slow to check
+        square = matrix[0].copy()
+        square.flat[:: len(square) + 1] += 1e-15 * abs(square).max() + 1e-200
+        *_, found, singular = dgesv(square, vector[0])
+        if not singular:
+            return found[None]
     ridge = 1e-15 * np.abs(matrix).max(axis=(1, 2)) + 1e-200
     matrix = matrix + ridge[:, None, None] * np.eye(matrix.shape[1])
     try:
@@ -157,31 +176,35 @@ def climb(plane: Plane, point: Array, free: Array | None = None) -> Top:
     radius, index = np.full(len(point), 3.0), np.arange(len(point))
     rows: Rows = ALL
     for _ in range(100):
-        point, height, score, information, _ = (x[rows] for x in top)
+        point, height, score, information, _ = top if rows is ALL else [x[rows] for x in top]
         if free is None:
             step = solved(information, score)
         else:
             step = solved(free.T @ information @ free, score @ free) @ free.T
         gain = np.einsum("bp,bp->b", score, step)
-        if not (gain > -1e-12).all():  # late entry can bend the surface upwards
+        if np.count_nonzero(gain > -1e-12) < gain.size:  # late entry can bend the surface upwards
             uphill = score if free is None else score @ free @ free.T
             step = np.where(gain[:, None] > -1e-12, step, uphill)
             gain = np.einsum("bp,bp->b", score, step)
         top.step[rows] = step
         length = np.abs(step).max(axis=1)
-        going = (gain > 1e-14 * (30 + np.abs(height))) & (radius > 1e-10) & (radius < 1e11)
-        if not going.all():
-            if not going.any():
+        rounding = 1e-14 * (30 + np.abs(height))
+        going = (gain > rounding) & (radius > 1e-10) & (radius < 1e11)
+        if (left := np.count_nonzero(going)) < going.size:
+            if not left:
                 break
             keep = np.flatnonzero(going)
-            index, point, height, step, length, radius = (
-                x[keep] for x in (index, point, height, step, length, radius)
+            index, point, height, rounding, step, length, radius = (
+                x[keep] for x in (index, point, height, rounding, step, length, radius)
             )
             rows, plane = index, plane.take(keep)
         taken = np.minimum(length, radius)
         trial = point + step * (taken / length)[:, None]
         found = plane.at(trial)
-        better = found[0] > height - 1e-13 * (30 + np.abs(height))
+        better = found[0] > height - 10 * rounding
+        if rows is ALL and np.count_nonzero(better) == better.size:
+            top, radius = Top(trial, *found, step), np.maximum(radius, 3 * taken)
+            continue
         radius = np.where(better, np.maximum(radius, 3 * taken), taken / 4)
         for kept, new in zip(top, (trial, *found), strict=False):
             kept[index[better]] = new[better]

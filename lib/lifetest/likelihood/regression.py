@@ -18,7 +18,7 @@ from .concave import NARROW
 from .covariates import WithCovariates
 from .existence import screen
 from .mle import MLE
-from .planes import WithBeta, climb, least_squares, linear
+from .planes import WithBeta, climb, cross_products, least_squares, linear
 from .profile import ProfileLikelihood
 from .search import Maximum, chunks, global_maximum, maximum_at
 from .verdicts import Verdict
@@ -101,12 +101,12 @@ def regression_likelihood(
     likelihood = ProfileLikelihood(inner)
     known = fixed.get("beta", None if "beta" in family.parameters else 1.0)
     verdict = screen(likelihood) if known is None else np.zeros(data.size, dtype=int)
-    squares = np.einsum("pkb,qkb->bpq", np.asarray(data.x) * (data.units > 0), np.asarray(data.x))
+    squares = cross_products(np.asarray(data.x), data.units > 0)
     flat = np.linalg.eigvalsh(squares)[:, 0] < 1e-14 * squares[:, 0, 0]
     verdict[flat & (data.d > 0)] = Verdict.NOT_IDENTIFIED
     verdict[data.d == 0] = Verdict.NO_FAILURES
     found, theta = np.full((2, data.size), np.nan), np.full((data.size, len(x)), np.nan)
-    for rows in chunks(likelihood, np.flatnonzero(verdict == Verdict.INTERIOR)):
+    for rows in chunks(likelihood, (verdict == Verdict.INTERIOR.value).nonzero()[0]):
         part = inner.take(rows)
         result = _by_newton(part) if inner.concave and known is None else None
         verdict[rows], found[:, rows], theta[rows] = result or _by_scan(part, known)
@@ -153,7 +153,9 @@ def _by_newton(inner: WithCovariates) -> tuple[Array, Array, Array] | None:
         start = k.start
         if start is not None:
             start = np.where(used, (start - centres[name]) / spread, -np.inf)
-        x = np.concatenate([np.asarray(k.x) * used, [end * (start is None)]])
+        x = np.concatenate([np.asarray(k.x), (end * (start is None))[None]])
+        if np.count_nonzero(used) < used.size:
+            x *= used
         kinds[name] = Spans(k.units, end, start, x)
     timed, log_times = np.zeros((2, data.size))
     if k := logs.get("density"):

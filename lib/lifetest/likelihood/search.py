@@ -35,7 +35,7 @@ def global_maximum(likelihood: ProfileLikelihood) -> Maximum:
     """Maximise each replicate's likelihood over beta."""
     verdict = screen(likelihood)
     found = np.full((3, likelihood.data.size), np.nan)
-    for rows in chunks(likelihood, np.flatnonzero(verdict == Verdict.INTERIOR)):
+    for rows in chunks(likelihood, (verdict == Verdict.INTERIOR.value).nonzero()[0]):
         verdict[rows], found[0, rows], found[1, rows], found[2, rows] = _highest(
             likelihood.take(rows)
         )
@@ -104,7 +104,7 @@ def _highest(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
     if likelihood.held is not None or (peak := likelihood.inner.only_peak()) is None:
         return _scanned(likelihood)
     verdict = np.full(likelihood.data.size, Verdict.INTERIOR.value)
-    if (rows := np.flatnonzero(~np.isfinite(peak[2]))).size:
+    if (rows := (~np.isfinite(peak[2])).nonzero()[0]).size:
         verdict[rows], *rest = _scanned(likelihood.take(rows))
         peak[:, rows] = rest
     return verdict, peak[0], peak[1], peak[2]

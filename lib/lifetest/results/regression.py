@@ -139,13 +139,14 @@ class RegressionFit:
     def _resolved(self, target: object) -> tuple[RegressionMLE, Quantity]:
         """A target as a function of one focus and beta."""
         basis, gain = self._mle.basis, life_gain(self.family)
-        names, shapes = list(basis.relations.owners), self._shapes()
+        names = list(basis.relations.owners)
         if isinstance(target, AccelerationFactor):
             focus = basis.contrast(target.change(basis.relations))
             return self._mle.focused(focus), Conventional(str(target), gain)
         if isinstance(target, str) and target in names:
             focus = basis.contrast(np.eye(len(names))[names.index(target)])
             return self._mle.focused(focus), Location(target, gain)
+        shapes = self._shapes()
         if isinstance(target, str) and target in shapes:
             return self._mle, shapes[target]
         known = ", ".join(f'"{name}"' for name in (*names, *shapes))

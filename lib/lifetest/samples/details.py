@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _validate as validate
-from .._numerics import Array, Label
+from .._numerics import Array, Label, stretched
 
 
 class Details(NamedTuple):
@@ -23,7 +23,9 @@ class Details(NamedTuple):
 
     def apply(self, function: Callable[[Array], Array]) -> Details:
         """The same details, with ``function`` applied to every array."""
-        lower, entry, mode = (x if x is None else function(x) for x in self[:3])
+        if self is NO_DETAILS:
+            return self
+        lower, entry, mode = [x if x is None else function(x) for x in self[:3]]
         if lower is None and entry is None and mode is None and not self.covariates:
             return NO_DETAILS
         return Details(lower, entry, mode, {k: function(x) for k, x in self.covariates.items()})
@@ -38,10 +40,9 @@ class Details(NamedTuple):
         lower, entry = self.lower, self.entry
         if lower is not None:
             between = (failed > 0) & (lower < time)
-            lower = np.where(between, lower, time) if between.any() else None
-        return self._replace(
-            lower=lower, entry=entry if entry is not None and entry.any() else None
-        )
+            lower = np.where(between, lower, time) if np.count_nonzero(between) else None
+        entry = entry if entry is not None and np.count_nonzero(entry) else None
+        return Details(lower, entry, self.mode, self.covariates)
 
 
 NO_DETAILS = Details()
@@ -63,8 +64,9 @@ def checked_details(
     mode: ArrayLike | None,
 ) -> Details:
     """The details as a user gave them, for entries at these times."""
-    failed = np.broadcast_to(failed, time.shape)
-    ages = None
+    if lower is None and entry is None and covariates is None and mode is None:
+        return NO_DETAILS
+    failed, ages = stretched(failed, time.shape), None
     if entry is not None:
         ages = np.broadcast_to(validate.times(beside(time, entry, "entry"), "entry"), time.shape)
         rule = "a unit must enter before it fails, and no later than it is withdrawn"

@@ -41,7 +41,7 @@ class LifeTable:
         lower: Array | None = None,
         entry: Array | None = None,
     ) -> None:
-        if not (time.all() and units.all()):
+        if np.count_nonzero(time) < time.size or np.count_nonzero(units) < units.size:
             idle = (units == 0) | ((time == 0) & (failed == 0))
             last = np.where(idle, 0.0, time).max(axis=0)
             time = np.where(idle, np.where(last > 0, last, 1.0), time)
@@ -194,14 +194,16 @@ def _weighted_sum(weights: Array, x: Array) -> Array:
 def life_table(sample: Sample) -> LifeTable:
     """The sample's life table, which is made once and kept with it."""
     if (table := vars(sample).get("_life_table")) is None:
-        time, failed, withdrawn = (
-            np.atleast_2d(x).T for x in (sample.time, sample.failed, sample.withdrawn)
-        )
-        failed, withdrawn = (x[:, :1] if x.strides[1] == 0 else x for x in (failed, withdrawn))
+        failed, withdrawn = _by_column(sample.failed), _by_column(sample.withdrawn)
+        failed, withdrawn = [x[:, :1] if x.strides[1] == 0 else x for x in (failed, withdrawn)]
         table = vars(sample)["_life_table"] = LifeTable(
-            np.ascontiguousarray(time),
+            np.ascontiguousarray(_by_column(sample.time)),
             np.ascontiguousarray(failed, dtype=float),
-            np.ascontiguousarray(failed + withdrawn, dtype=float),
-            *(x if x is None else np.atleast_2d(x).T for x in (sample.lower, sample.entry)),
+            np.add(failed, withdrawn, dtype=float, order="C"),
+            *[x if x is None else _by_column(x) for x in (sample.lower, sample.entry)],
         )
     return table
+
+
+def _by_column(x: Array) -> Array:
+    return x.T if x.ndim == 2 else x[:, None]

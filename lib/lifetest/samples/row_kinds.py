@@ -31,14 +31,26 @@ class Spans(NamedTuple):
         """Some replicates; they may repeat."""
         return Spans(*(v if v is None or v.shape[-1] == 1 else v[..., rows] for v in self))  # type: ignore[arg-type]
 
+    def alone(self) -> Spans:
+        """The only replicate, as plain vectors. Its totals are then numbers, not arrays."""
+        return Spans(*[v if v is None else v[..., 0] for v in self])  # type: ignore[arg-type]
+
     def total(self, x: Array) -> Array:
         """The sum of ``x`` over the units. Padding adds nothing, even if it is infinite."""
+        if self.units.ndim == 1:
+            return x.dot(self.units)
         if len(x) == 1 and self.units.all():
             return self.units[0] * x[0]
         if self.units.shape[1] == 1:
             return np.einsum("k,kb->b", self.units[:, 0], x)
         total = np.einsum("kb,kb->b", self.units, np.broadcast_to(x, self.units.shape))
         return np.sum(self.units * x, 0, where=self.units > 0) if np.isnan(total).any() else total
+
+    def totals(self, *each: Array) -> Array:
+        """Several totals, along a new first axis."""
+        if self.units.ndim == 1:
+            return np.dot(each, self.units)
+        return np.array([self.total(x) for x in each])
 
 
 class RowKinds(NamedTuple):
@@ -72,12 +84,16 @@ def row_kinds(
     if lower is None and entry is None:
         return RowKinds(_spans(failed, x, time), _spans(units - failed, x, time), None, None, None)
     lower = time if lower is None else lower
-    entry = np.zeros(time.shape) if entry is None else entry
-    timed, between, late = failed * (lower == time), failed * (lower < time), entry > 0
+    timed, between = failed * (lower == time), failed * (lower < time)
+    late = np.zeros(time.shape, dtype=bool) if entry is None else entry > 0
     # Units last seen alive: withdrawals and late timed failures at the time, the rest at ``lower``.
-    count = np.vstack([units - failed + timed * late, between])
-    alive, start = np.vstack([time, lower]), np.vstack([entry, entry])
+    count = np.concatenate([units - failed + timed * late, between])
+    alive = np.concatenate([time, lower])
     twice = None if x is None else np.concatenate([x, x], axis=1)
+    if entry is None:
+        lived = _spans(count * (alive > 0), twice, alive)
+        return RowKinds(_spans(timed, x, time), lived, None, None, _spans(between, x, time, lower))
+    start = np.concatenate([entry, entry])
     return RowKinds(
         _spans(timed * ~late, x, time),
         _spans(count * ((start == 0) & (alive > 0)), twice, alive),
@@ -91,14 +107,15 @@ def _spans(count: Array, x: Array | None, end: Array, start: Array | None = None
     """The rows that have units, in as few rows as the batch allows."""
 
     def each(choose: Callable[[Array], Array], spans: Spans) -> Spans:
-        return Spans(*(None if v is None else choose(v) for v in spans))  # type: ignore[arg-type]
+        return Spans(*[None if v is None else choose(v) for v in spans])  # type: ignore[arg-type]
 
-    spans, some = Spans(count, end, start, x), (count > 0).any(axis=1)
-    if not some.any():
+    spans, shared = Spans(count, end, start, x), count.shape[1] == 1
+    (some,) = np.nonzero(count[:, 0] > 0 if shared else (count > 0).any(axis=1))
+    if not some.size:
         return None
-    if not some.all():
-        spans = each(lambda v: v.compress(some, axis=-2), spans)
-    if (used := spans.units > 0).all():
+    if some.size < len(count):
+        spans = each(lambda v: v.take(some, axis=-2), spans)
+    if shared or (used := spans.units > 0).all():
         return spans
     if (rows := used.sum(axis=0).max()) < 0.75 * len(used):
         order = np.argsort(~used, axis=0, kind="stable")[:rows]

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _validate as validate
-from .._numerics import Array, Rows, Seed, Value
+from .._numerics import Array, Rows, Seed, Value, stretched
 from .._reporting import number, unbatch
 from .details import NO_DETAILS, Details, beside, checked_details
+from .order import in_order, merged, units_in_order
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -114,8 +115,9 @@ class Sample:
         events = np.ones(1) if event is None else beside(times, event, "event")
         rule = "it must be 1 (failed) or 0 (withdrawn)"
         validate.require((events == 0) | (events == 1), events, "event", rule)
-        details = checked_details(times, events == 1, None, entry, covariates, mode)
-        vars(self).update(vars(_assembled(times, events, count, details, design)))
+        failed = stretched(events == 1, times.shape)
+        details = checked_details(times, failed, None, entry, covariates, mode)
+        vars(self).update(vars(_assembled(times, failed, count, details, design)))
 
     @classmethod
     def intervals(
@@ -139,15 +141,16 @@ class Sample:
         Sample of 10 units: 5 failed (5 within intervals), 5 withdrawn, times from 10 to 20
         """
         starts = sample_times(lower, "lower")
-        ends = np.broadcast_to(beside(starts, upper, "upper"), starts.shape)
+        ends = stretched(beside(starts, upper, "upper"), starts.shape)
         rule = "it cannot be missing; for a unit that is still running, give math.inf"
         validate.require(~np.isnan(ends), ends, "upper", rule)
         rule = "that is before its lower end; check the order of the two"
         validate.require(ends >= starts, ends, "upper", rule)
         failed = ends < np.inf
         times = np.where(failed, ends, starts)
-        details = checked_details(times, failed, starts, entry, covariates, mode)
-        return _assembled(times, failed.astype(float), count, details, design)
+        lowest = starts if entry is not None or np.count_nonzero(starts < times) else None
+        details = checked_details(times, failed, lowest, entry, covariates, mode)
+        return _assembled(times, failed, count, details, design)
 
     @classmethod
     def from_lists(cls, failures: ArrayLike, suspensions: ArrayLike) -> Sample:
@@ -225,11 +228,10 @@ class Sample:
         if time.ndim == 2:
             return sorted_sample(time, failed, withdrawn, design, details)
         used = failed + withdrawn > 0
-        parts, details = (
-            [x[used] for x in (time, failed, withdrawn)],
-            details.apply(lambda x: x[used]),
+        time, failed, withdrawn, details = merged(
+            time[used], failed[used], withdrawn[used], details.apply(lambda x: x[used]), apart=True
         )
-        return _merged(parts, details, design, apart=parts[1] > 0)
+        return sorted_sample(time, failed, withdrawn, design, details)
 
     def __iter__(self) -> Iterator[Sample]:
         if self.size is None:
@@ -297,9 +299,9 @@ def sorted_sample(
     sample = object.__new__(Sample)
     failed, withdrawn = (np.asarray(x, dtype=np.int64) for x in (failed, withdrawn))
     for name, value in (("time", time), ("failed", failed), ("withdrawn", withdrawn)):
-        vars(sample)[name] = np.broadcast_to(value, time.shape)  # a read-only view
+        vars(sample)[name] = stretched(value, time.shape)
     if details is not NO_DETAILS:
-        details = details.trimmed(time, failed).apply(lambda x: np.broadcast_to(x, time.shape))
+        details = details.trimmed(time, failed).apply(lambda x: stretched(x, time.shape))
     vars(sample).update(details._asdict(), design=design)
     return sample
 
@@ -312,21 +314,8 @@ def ordered_sample(
     details: Details = NO_DETAILS,
 ) -> Sample:
     """The same from arrays in any order. One sample's entries that are alike are merged."""
-    failed, withdrawn = (np.broadcast_to(x, time.shape) for x in (failed, withdrawn))
-    details = details.apply(lambda x: np.broadcast_to(x, time.shape))
-    if time.ndim == 2:
-        order = np.lexsort((failed == 0, time))
-    else:
-        order, keys = np.argsort(time), details.sort_keys()
-        if keys and (tied := np.diff(time[order], append=np.inf) == 0).any():
-            tied[1:] |= tied[:-1]  # sorting by many keys is slow, so only ties are
-            rows = order[tied]
-            order[tied] = rows[np.lexsort([x[rows] for x in (*keys, time)])]
-    parts = [np.take_along_axis(x, order, -1) for x in (time, failed, withdrawn)]
-    details = details.apply(lambda x: np.take_along_axis(x, order, -1))
-    if time.ndim == 2:
-        return sorted_sample(parts[0], parts[1], parts[2], design, details)
-    return _merged(parts, details, design)
+    time, failed, withdrawn, details = in_order(time, failed, withdrawn, details)
+    return sorted_sample(time, failed, withdrawn, design, details)
 
 
 def details_of(sample: Sample) -> Details:
@@ -336,17 +325,21 @@ def details_of(sample: Sample) -> Details:
 
 def _assembled(
     times: Array,
-    events: Array,
+    failed: Array,
     count: ArrayLike | None,
     details: Details,
     design: SamplingPlan | None,
 ) -> Sample:
-    counts = (
-        np.ones(1) if count is None else validate.counts(beside(times, count, "count"), "count")
-    )
-    if not np.broadcast_to(counts, times.shape).any(axis=-1).all():
-        raise ValueError("Every count is 0, but a sample needs at least one unit.")
-    sample = ordered_sample(times, counts * events, counts * (1 - events), design, details)
+    """From checked times, and whether each is a failure."""
+    if count is None:
+        time, failures, withdrawals, details = units_in_order(times, failed, details)
+        sample = sorted_sample(time, failures, withdrawals, design, details)
+    else:
+        counts = validate.counts(beside(times, count, "count"), "count")
+        if np.count_nonzero(counts) < counts.size and not counts.any(axis=-1).all():
+            raise ValueError("Every count is 0, but a sample needs at least one unit.")
+        failures = counts * failed
+        sample = ordered_sample(times, failures, counts - failures, design, details)
     if design is not None:
         _check_design(design, sample)
     return sample
@@ -407,22 +400,6 @@ def _check_design(design: object, sample: Sample) -> None:
             f"{design!r} cannot have produced the data: {cause}. Check the design's numbers and "
             "its unit of time, or leave design= out to have it inferred."
         )
-
-
-def _merged(
-    parts: list[Array], details: Details, design: SamplingPlan | None, apart: Array | bool = False
-) -> Sample:
-    """Add up the counts of neighbours that are alike and not kept ``apart``; drop empty entries."""
-    new = (np.diff(parts[0], prepend=-1.0) > 0) | apart
-    for key in details.sort_keys():
-        new[1:] |= key[1:] != key[:-1]
-    starts = np.flatnonzero(new)
-    failed, withdrawn = (np.add.reduceat(x, starts) for x in parts[1:])
-    used = failed + withdrawn > 0
-    kept = starts[used]
-    return sorted_sample(
-        parts[0][kept], failed[used], withdrawn[used], design, details.apply(lambda x: x[kept])
-    )
 
 
 def count_range(values: Array) -> str:
