@@ -96,6 +96,16 @@ def test_chains_stay_apart_and_fixed_parameters_are_constants():
     assert tree["constant_data"]["beta"].item() == 2
 
 
+def test_the_extra_gives_a_working_summary():
+    pytest.importorskip("arviz_base")
+    from arviz_stats import summary
+
+    post = lt.posterior(SMALL, lt.Weibull, PRIOR)
+    table = summary(convert.to_arviz(post.draw(4000, "random-walk", rng=1)), round_to="none")
+    assert table.loc["beta", "mean"] == pytest.approx(post.estimate("beta"), rel=0.05)
+    assert table["r_hat"].max() < 1.05
+
+
 def test_weights_are_used_or_refused():
     pytest.importorskip("arviz_base")
     draws = lt.Draws(lt.Exponential([1.0, 2.0]), np.log([0.1, 0.9]))
