@@ -11,9 +11,9 @@ from ..quantities import Target
 from ..results.at_conditions import FitAt
 from ..results.fit import Fit
 from ..results.fitting import fit_quietly
-from ..results.modes import ModesFit
+from ..results.modes import ModesFit, fits_by_mode
 from ..results.regression import RegressionFit, fit_regression
-from ..samples.modes import censored_by_others, failures_by_mode
+from ..samples.modes import failures_by_mode
 from ..samples.sample import Sample
 
 AnyFit = Fit | RegressionFit
@@ -45,7 +45,8 @@ class Request:
         if not (self.by_mode and sample.failures):
             return None
         failures = failures_by_mode(sample, "--by-mode")
-        fits = {mode: self.fit(censored_by_others(sample, x)) for mode, x in failures.items()}
+        terms = dict.fromkeys(failures, self.terms)
+        fits = fits_by_mode(sample, failures, self.family, None, terms)
         return ModesFit(sample, fits, self.use or None)
 
     def interval(self, fit: AnyFit | FitAt, target: Target) -> Interval:

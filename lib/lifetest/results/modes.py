@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from .. import _validate as validate
 from .._interval import Confidence, Interval
-from .._numerics import Label, Value, quiet
+from .._numerics import Array, Label, Value, quiet
 from .._reporting import aligned, number, warn
 from ..families.base import check_family, check_fixed, take_models
 from ..families.relations import listed
@@ -193,7 +193,22 @@ def fit_modes(
     >>> [round(x.estimate(lt.Survival(50)), 2) for x in (modes, modes.without("surge"))]
     [0.77, 0.99]
     """
-    failures = failures_by_mode(sample, "fit_modes")
+    fits = fits_by_mode(sample, failures_by_mode(sample, "fit_modes"), family, fixed, terms)
+    if terms is None:
+        warn_if_pooled(sample)
+    if reasons := _reasons(fits):
+        warn(reasons)
+    return ModesFit(sample, fits)
+
+
+def fits_by_mode(
+    sample: Sample,
+    failures: Mapping[Label, Array],
+    family: Families,
+    fixed: Mapping[Any, Any] | None,
+    terms: Mapping[Any, Any] | None,
+) -> dict[Label, Fit | RegressionFit]:
+    """The fits of ``fit_modes``, without its warnings."""
     families, known = by_group(family, failures, "family"), by_group(fixed, failures, "fixed")
     relations = by_group(terms, failures, "terms")
     fits: dict[Label, Fit | RegressionFit] = {}
@@ -203,11 +218,7 @@ def fit_modes(
             fits[mode] = fit_quietly(part, own, known[mode])
         else:
             fits[mode] = fit_regression(part, own, check_fixed(own, known[mode]), given)
-    if terms is None:
-        warn_if_pooled(sample)
-    if reasons := _reasons(fits):
-        warn(reasons)
-    return ModesFit(sample, fits)
+    return fits
 
 
 def modes_of(modes: ModesFit) -> list[MLE]:
