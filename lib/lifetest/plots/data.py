@@ -46,7 +46,8 @@ def design(sample: Sample, *, unit: str | None = None, ax: Axes | None = None) -
     alive = np.where(failed, np.repeat(last_alive(sample), 2), time)
     within = "failed in this interval"
     if sample.n <= FEW:
-        entry, alive, time, failed = (np.repeat(x, count) for x in (entry, alive, time, failed))
+        each = count.astype(np.intp)
+        entry, alive, time, failed = (np.repeat(x, each) for x in (entry, alive, time, failed))
         place = np.arange(1, sample.n + 1)
         ax.hlines(place, entry, alive, color="0.7", linewidth=1)
         if sample.lower is not None:

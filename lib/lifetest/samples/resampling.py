@@ -37,7 +37,7 @@ def resample_failures(joint: JointSample, owner: Array, rng: np.random.Generator
     time, failed = np.vstack(times), np.vstack(counts)
     r, size = failed.sum(axis=0), owner.size
     # The row of every failure, replicate after replicate; a spare row takes unwanted draws.
-    listed = np.repeat(np.tile(np.arange(len(time)), used.size), failed.T.ravel())
+    listed = np.repeat(np.tile(np.arange(len(time)), used.size), failed.T.ravel().astype(np.intp))
     picks = (rng.random((r.max(), size)) * r[owner]).astype(np.intp)
     row = listed[picks + (np.cumsum(r) - r)[owner]]
     if r.min() < r.max():

@@ -50,7 +50,7 @@ def scheme_of(sample: Sample) -> tuple[Array, Array] | None:
             f"This method takes the failures one by one, and {m.sum():,} are over the limit of "
             f"{validate.MAX_CELLS:,}. With so many, the profile interval is accurate."
         )
-    times = np.repeat(time.ravel(), failed.ravel()).reshape(len(time), -1)
+    times = np.repeat(time.ravel(), failed.ravel().astype(np.intp)).reshape(len(time), -1)
     latest = np.cumsum(failed, axis=1)[replicate, row] - 1
     removed = np.zeros(times.shape, dtype=np.int64)
     np.add.at(removed, (replicate, latest), withdrawn[replicate, row])
