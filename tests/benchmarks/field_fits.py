@@ -91,7 +91,7 @@ def field_fits(count, size):
         for i, package in enumerate(fitters):
             figures = {"median_seconds": np.median(found[:, i, 0]), "missed": missed[:, i].sum()}
             results.append({"case": case, "package": package, "samples": count, **figures})
-        many = size // 50 if case in ("Gamma", "Weibull, late entry") else size
+        many = size // 10 if case == "Gamma" else size
         batches = [make(many) for _ in range(3)]  # none is reused
         spent = seconds(lambda b=batches, family=family: fitted(b.pop(), family), 3)
         figures = {"samples": many, "median_seconds": spent / many, "missed": None}

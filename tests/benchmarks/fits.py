@@ -14,9 +14,11 @@ import pandas as pd
 
 import lifetest as lt
 import oracles
-from peers import PEERS
+from peers import PEERS, SCIPY
 
 MODELS = [lt.Weibull(1, 2), lt.Lomax(2, 3), lt.Chen(0.1, 0.5)]
+#: Timed in a batch only, with SciPy's fits of the first few samples beside it.
+OTHERS = [lt.Lomax(1, 1), lt.Gompertz(1, 1), lt.BurrXII(2, 3)]
 DESIGN = lt.TypeII(40, 20)
 #: A fit has missed when its log-likelihood is this far below the maximum.
 MISS = 1e-3
@@ -151,6 +153,21 @@ def batched_fits(size):
                 "profile": profile(job),
             }
         )
+    return rows
+
+
+def other_batches(size, count):
+    rows = []
+    for model in OTHERS:
+        family, batches = type(model), [DESIGN.simulate(model, size, rng=1) for _ in range(7)]
+        peer = run_python(SCIPY[family.__name__], list(batches[0][:count]))["seconds"].median()
+
+        def job(family=family, batches=batches):
+            fit = lt.fit(batches.pop(), family)
+            return fit.status, fit.params, fit.loglik
+
+        name = f"{family.__name__}({model.alpha:g}, {model.beta:g})"
+        rows.append({"model": name, "seconds_per_fit": seconds(job) / size, "scipy_seconds": peer})
     return rows
 
 

@@ -27,6 +27,19 @@ def scipy_lomax(time, event):
     return shape, 1 / scale, False
 
 
+def scipy_gompertz(time, event):
+    alpha, _, scale = stats.gompertz.fit(_censored(time, event), floc=0)
+    return alpha, 1 / scale, False
+
+
+def scipy_burr(time, event):
+    beta, alpha, _, _ = stats.burr12.fit(_censored(time, event), floc=0, fscale=1)
+    return alpha, beta, False
+
+
+SCIPY = {"Lomax": scipy_lomax, "Gompertz": scipy_gompertz, "BurrXII": scipy_burr}
+
+
 class _ScipyChen(stats.rv_continuous):
     """A subclass with the log density and log survival written out, as SciPy recommends."""
 

@@ -42,6 +42,7 @@ def main():
     quick = args.quick
     jobs = {
         "batched": lambda: fits.batched_fits(10_000 if quick else 100_000),
+        "others": lambda: fits.other_batches(*((10_000, 6) if quick else (100_000, 60))),
         "single": lambda: fits.single_fits(6 if quick else 100, versions),
         "unbounded": lambda: fits.unbounded_fits(3 if quick else 20, versions),
         "field": lambda: field_fits.field_fits(*((3, 5000) if quick else (40, 50_000))),

@@ -55,6 +55,11 @@ class LomaxKernel(Kernel):
 
     def slopes(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array]:
         x = beta[..., None, :] * data.time
+        if (beta * data.last).min() > 0.3 and data.n.max() < 1e3:
+            # Rounding 1 + x then costs K nothing, and log is quicker than log1p on most processors.
+            x += 1
+            K, rest = data.over_units(np.log(x)), np.divide(1, x, out=x)
+            return data.over_failures(rest), np.log(K), (data.n - data.over_units(rest)) / K
         K = data.over_units(np.log1p(x))
         x /= 1 + x
         return data.d - data.over_failures(x), np.log(K), data.over_units(x) / K

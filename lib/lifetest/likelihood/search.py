@@ -195,7 +195,7 @@ def _points(likelihood: ProfileLikelihood, span: tuple[Array, Array]) -> Array:
 def chunks(likelihood: ProfileLikelihood, rows: Array) -> list[Rows]:
     """Groups of replicates small enough for the cache, and alike in the length of their scans."""
     scans = likelihood.inner.spacing < np.inf
-    step = max(1, (2 if scans else 1) * CACHE // len(likelihood.data.time))
+    step = max(1, (4 if scans else 1) * CACHE // len(likelihood.data.time))
     if rows.size == likelihood.data.size and rows.size <= step:
         return [ALL] if rows.size else []
     if rows.size == likelihood.data.size and not scans:

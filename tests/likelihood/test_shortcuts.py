@@ -1,0 +1,92 @@
+"""The quick paths agree with the general ones, and with searches that share no code with them."""
+
+import numpy as np
+import pytest
+
+import lifetest as lt
+from field import brute_force, mixed_sample
+from lifetest.families.gamma_kernel import GammaKernel
+from lifetest.families.traits import kernel_of
+from lifetest.samples import life_table as tables
+
+pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning")
+
+
+def randomly_censored(model, size, n):
+    life, end = model.sample((2, size, n), rng=1)
+    return lt.Sample(np.minimum(life, end), life <= end)
+
+
+@pytest.mark.parametrize("shape", [0.3, 3, 30])
+@pytest.mark.parametrize("design", [lt.TypeII(40, 20), lt.TypeII(1000, 3), lt.TypeII(8, 8), None])
+def test_the_gammas_own_search_finds_what_the_general_one_does(shape, design, monkeypatch):
+    model = lt.Gamma(shape=shape, scale=1e3)
+    batch = design.simulate(model, 12, rng=1) if design else randomly_censored(model, 12, 30)
+    with np.errstate(all="ignore"):
+        log_alpha, u, height = kernel_of(lt.Gamma).quick_maximum(tables.life_table(batch))
+    monkeypatch.setattr(GammaKernel, "quick_maximum", lambda *_: None)
+    general = lt.fit(batch, lt.Gamma)
+    np.testing.assert_allclose(height, general.loglik, atol=1e-9)
+    np.testing.assert_allclose(np.exp(u), general.params["beta"], rtol=1e-5)
+    np.testing.assert_allclose(log_alpha, general.model.log_alpha, atol=1e-5)
+
+
+def test_a_gamma_profile_with_two_peaks_is_left_to_the_general_search(monkeypatch):
+    data, ridge = tables.life_table(lt.Sample([1, 2, 4, 9])), GammaKernel._ridge
+
+    def twice(self, data, beta):
+        c, slope = ridge(self, data, beta)
+        slope[-2] = 1.0
+        return c, slope
+
+    monkeypatch.setattr(GammaKernel, "_ridge", twice)
+    with np.errstate(all="ignore"):
+        assert np.isnan(kernel_of(lt.Gamma).quick_maximum(data)[2])
+
+
+def test_the_gompertz_is_at_its_limit_exactly_when_the_profile_starts_downhill():
+    batch = lt.TypeII(40, 20).simulate(lt.Gompertz(1, 1), 20_000, rng=1)
+    t, units = batch.time, batch.failed + batch.withdrawn
+    slope = t.mean(axis=1) - (units * t * t).sum(axis=1) / (2 * (units * t).sum(axis=1))
+    clear = np.abs(slope) > 1e-5
+    assert (np.abs(slope[clear]) < 1e-4).any()
+    interior = lt.fit(batch, lt.Gompertz).status == "interior"
+    np.testing.assert_array_equal(interior[clear], slope[clear] > 0)
+
+
+@pytest.mark.parametrize("model", [lt.Gompertz(1e-9, 3), lt.Gompertz(0.2, 1), lt.BurrXII(2, 3)])
+def test_exact_slopes_lead_to_the_brute_force_maximum(model):
+    sample = randomly_censored(model, 1, 40)[0]
+    fit = lt.fit(sample, type(model))
+    assert fit.status == "interior"
+    assert fit.loglik == pytest.approx(lt.loglik(sample, fit.model), abs=1e-9)
+    assert fit.loglik > brute_force(type(model), sample) - 1e-7
+
+
+@pytest.mark.parametrize("model", [lt.Weibull(1, 2), lt.Lognormal(1, 2), lt.LogLogistic(1, 2)])
+def test_one_sample_is_fitted_as_it_is_in_a_batch(model):
+    sample = mixed_sample(np.random.default_rng(1), model, 30)
+    table = sample.to_frame()
+    twice = lt.Sample.intervals(*([table[name]] * 2 for name in ("lower", "upper", "count")))
+    alone, batch = lt.fit(sample, type(model)), lt.fit(twice, type(model))
+    for name, value in alone.params.items():
+        np.testing.assert_allclose(batch.params[name], value, rtol=1e-9)
+
+
+def test_a_long_weibull_sample_is_fitted_in_segments_as_it_is_whole(monkeypatch):
+    whole = lt.fit(randomly_censored(lt.Weibull(1, 2), 1, 3000)[0], lt.Weibull)
+    monkeypatch.setattr(tables, "CACHE", 100)
+    sample = randomly_censored(lt.Weibull(1, 2), 1, 3000)[0]
+    assert len(tables.life_table(sample).segments) == 30
+    assert lt.fit(sample, lt.Weibull).params == pytest.approx(whole.params, rel=1e-12)
+
+
+def test_units_are_sorted_and_merged_as_counted_rows_are():
+    rng = np.random.default_rng(1)
+    time = rng.choice([-0.0, 0.0, 5e-324, 0.1, 1.0, 3.0, 1e308], 200)
+    event = rng.random(200) < 0.5
+    units, rows = lt.Sample(time, event), lt.Sample(time, event, np.ones(200))
+    np.testing.assert_array_equal(units.time, [0, 5e-324, 0.1, 1, 3, 1e308])
+    np.testing.assert_array_equal(units.failed, [event[time == t].sum() for t in units.time])
+    np.testing.assert_array_equal(units.withdrawn, rows.withdrawn)
+    assert not units.time.flags.writeable
