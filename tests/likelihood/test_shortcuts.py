@@ -44,14 +44,20 @@ def test_a_gamma_profile_with_two_peaks_is_left_to_the_general_search(monkeypatc
         assert np.isnan(kernel_of(lt.Gamma).quick_maximum(data)[2])
 
 
-def test_the_gompertz_is_at_its_limit_exactly_when_the_profile_starts_downhill():
-    batch = lt.TypeII(40, 20).simulate(lt.Gompertz(1, 1), 20_000, rng=1)
+class NumericalGompertz(lt.Gompertz):
+    """A subclass has no kernel of its own, so its slopes are taken numerically."""
+
+
+@pytest.mark.parametrize("family", [lt.Gompertz, NumericalGompertz])
+def test_the_gompertz_is_at_its_limit_exactly_when_the_profile_starts_downhill(family):
+    batch = lt.TypeII(40, 20).simulate(lt.Gompertz(1, 1), 30_000, rng=1)
     t, units = batch.time, batch.failed + batch.withdrawn
     slope = t.mean(axis=1) - (units * t * t).sum(axis=1) / (2 * (units * t).sum(axis=1))
-    clear = np.abs(slope) > 1e-5
-    assert (np.abs(slope[clear]) < 1e-4).any()
-    interior = lt.fit(batch, lt.Gompertz).status == "interior"
-    np.testing.assert_array_equal(interior[clear], slope[clear] > 0)
+    slope /= batch.duration
+    close = (np.abs(slope) > 2e-5) & (np.abs(slope) < 0.01)
+    assert (np.abs(slope[close]) < 1e-4).any()
+    interior = lt.fit(batch[close], family).status == "interior"
+    np.testing.assert_array_equal(interior, slope[close] > 0)
 
 
 @pytest.mark.parametrize("model", [lt.Gompertz(1e-9, 3), lt.Gompertz(0.2, 1), lt.BurrXII(2, 3)])

@@ -8,7 +8,7 @@ from .._numerics import Array, Value
 from ..samples.life_table import LifeTable
 from .base import Family
 from .exponential import Exponential
-from .kernel import Kernel
+from .kernel import EDGE, Kernel
 from .traits import Traits, declare
 
 
@@ -44,7 +44,7 @@ class GompertzKernel(Kernel):
     """K / beta integrates exp(beta t) over the time at risk, so its log is convex in beta, and the
     profile is concave."""
 
-    spacing = np.inf
+    spacing, edge = np.inf, EDGE
 
     def _terms(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         """Each exp(beta t), and K, both over the largest exp(beta t) so that neither overflows."""

@@ -15,8 +15,8 @@ from ..samples.life_table import LifeTable
 from .base import Family
 from .laws import log_G_ratio
 
-#: The search for a rate starts where beta times the last time is this small. A peak nearer to
-#: zero would beat the limiting family by less than rounding error.
+#: With exact slopes, the search for a rate starts where beta times the last time is this small.
+#: A peak nearer to zero would beat the limiting family by less than rounding error.
 EDGE = 1e-6
 
 
@@ -28,6 +28,9 @@ class Kernel:
 
     #: The spacing of the scan for peaks; infinite if there is provably one peak at most.
     spacing = 0.25
+    #: Where the scan of a rate starts if the family has a limit, and so the search goes no lower.
+    #: Nearer to zero, a numerical slope is mostly rounding error.
+    edge = 100 * EDGE
 
     def __init__(self, family: type[Family]) -> None:
         self.family = family
@@ -80,7 +83,8 @@ class Kernel:
             # Past beta t = 2 + 2 log(range) at the first failure, the Lomax profile only falls.
             first = np.where(data.time > 0, data.time, data.last).min(axis=0)
             log_range = np.minimum(data.log_last - np.log(first), 590.0)
-            return np.full(data.size, EDGE), log_range + np.log(3 + 2 * log_range)
+            edge = self.edge if self.family.limit else EDGE
+            return np.full(data.size, edge), log_range + np.log(3 + 2 * log_range)
         # A power of time matters on the scale of 1 / log t.
         typical_log_time = np.abs(data.log_last) + self.gap(data)
         return np.log(0.1 / typical_log_time), np.log((3 + 2 * np.log1p(data.n)) / self.gap(data))
@@ -125,6 +129,6 @@ class GeneralKernel(Kernel):
 
     def span(self, data: LifeTable) -> tuple[Array, Array]:
         low, high = np.array([super().span(data), self.own.span(data)]).transpose(1, 0, 2)
-        return low.min(axis=0), np.fmin(
-            high.max(axis=0), np.inf if self.family.beta_is_rate else self.extremes(data)[1]
-        )
+        if self.family.beta_is_rate:
+            return low[0], high.max(axis=0)
+        return low.min(axis=0), np.fmin(high.max(axis=0), self.extremes(data)[1])

@@ -47,7 +47,7 @@ class Lomax(Family):
 
 
 class LomaxKernel(Kernel):
-    spacing = 0.5
+    spacing, edge = 0.5, EDGE
 
     def sums(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         G = np.log1p(beta[..., None, :] * data.time)
@@ -71,7 +71,7 @@ class LomaxKernel(Kernel):
             return super().span(data)
         log_range = np.minimum(data.log_last - np.log(first), 590.0)
         z = log_range + np.log(1.5 + log_range + np.sqrt(2 * log_range))
-        return np.full(data.size, EDGE), np.log1p(z * np.exp(log_range))
+        return np.full(data.size, self.edge), np.log1p(z * np.exp(log_range))
 
 
 def em_step(data: LifeTable, point: Array, free: tuple[str, ...]) -> Array:
