@@ -102,6 +102,25 @@ def test_the_pareto_limit_is_reported(family):
     assert "Limit: Pareto" in repr(fit)
 
 
+def test_the_gammas_limit_under_late_entry_is_the_exponential_integral():
+    t, entry = np.array([2.2, 2.4, 2.8, 4, 6, 40]), np.array([2, 2, 2, 2, 3, 3])
+    best = optimize.minimize_scalar(
+        lambda a: np.sum(a * t + np.log(t * special.exp1(a * entry))),
+        bounds=(1e-4, 1),
+        options={"xatol": 1e-10},
+    )
+    fit = lt.fit(lt.Sample(t, entry=entry), lt.Gamma)
+    assert (fit.status, fit.loglik) == ("limit", pytest.approx(-best.fun, abs=1e-7))
+    assert fit.params == {"alpha": pytest.approx(best.x, rel=1e-5), "beta": 0}
+    tail = special.exp1(best.x * np.array([2, 4, 8]))
+    assert fit.estimate(lt.Survival(8, age=4)) == pytest.approx(tail[2] / tail[1], rel=1e-5)
+    assert fit.interval(lt.Survival(8, age=4)).contains(tail[2] / tail[1])
+    np.testing.assert_allclose(fit.model.survival([1, 2, 4, 8]), [1, *tail / tail[0]], rtol=1e-5)
+    assert fit.model.quantile(1 - tail[2] / tail[0]) == pytest.approx(8, rel=1e-5)
+    assert fit.model.hazard(4) == pytest.approx(np.exp(-4 * best.x) / 4 / tail[1], rel=1e-5)
+    assert "Limit: ExponentialIntegral" in repr(fit)
+
+
 @pytest.mark.parametrize("family", [lt.LogLogistic, lt.Lomax])
 def test_families_with_a_pareto_tail_reach_it_by_another_way(family):
     sample = lt.Sample([2.2, 2.4, 2.8, 4, 6, 400], entry=[2] * 6)

@@ -103,7 +103,7 @@ declare(
     Traits(
         kernel=BurrKernel,
         has_scale=False,
-        pareto_at=0.0,
+        entry_limit_at=0.0,
         log_mean=_log_mean,
         scipy=("burr12", lambda m: ([m.beta, m.alpha], 1.0)),
     ),

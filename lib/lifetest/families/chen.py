@@ -84,4 +84,4 @@ class ChenKernel(Kernel):
         return low, np.fmin(high, np.log(np.log(largest) / np.maximum(data.log_last, 0.0)))
 
 
-declare(Chen, Traits(kernel=ChenKernel, has_scale=False, always_peaks=True, pareto_at=0.0))
+declare(Chen, Traits(kernel=ChenKernel, has_scale=False, always_peaks=True, entry_limit_at=0.0))

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
-from scipy.special import gammainc, gammaincc, gammainccinv, gammaincinv, gammaln, hyp1f1
+from scipy.special import gammainc, gammainccinv, gammaincinv, gammaln, hyp1f1
 
 from .._numerics import Array, Rows, Value, log_one_minus_exp, newton_root
 from .base import Family
 from .gamma_kernel import GammaKernel
-from .laws import Jet, StandardLaw
+from .incomplete_gamma import upper_gamma
+from .laws import Jet, StandardLaw, TimeScale
 from .traits import Traits, declare
 
 
@@ -31,7 +34,7 @@ class LogGamma(StandardLaw):
         early = (x < beta) & (beta * (z - np.log1p(beta)) < -0.5) | (x < beta - 0.5)
         H = np.empty(z.size)
         H[early] = -np.log1p(-gammainc(beta[early], x[early]))
-        H[~early] = -np.log(gammaincc(beta[~early], x[~early]))
+        H[~early] = -np.log(upper_gamma(beta[~early], x[~early]))
         log_H, log_h = np.log(H), log_f + H
         if (low := (H < 1e-280) | (z < -600)).any():  # F = f 1F1(1; beta + 1; x) / beta
             log_F = log_f[low] - np.log(beta[low]) + np.log(hyp1f1(1, beta[low] + 1, x[low]))
@@ -115,11 +118,60 @@ class Gamma(Family):
         return {"shape": self.beta, "scale": scale if np.ndim(scale) else float(scale)}
 
 
+class ShapeZero(LogGamma):
+    """The limit as the shape tends to 0, among the units that live to ``start``.
+
+    The density is then proportional to exp(-alpha t) / t. A shape of 1e-10 stands for 0.
+    """
+
+    one_peak_from = np.inf
+
+    def __init__(self, start: float) -> None:
+        self.start = np.asarray(start)
+
+    def log_f0(self, z: Array, beta: Array) -> Jet:
+        return super().log_f0(z, 0 * beta + 1e-10)
+
+    def hazards(self, z: Array, beta: Array) -> tuple[Array, Array, Array]:
+        return super().hazards(z, 0 * beta + 1e-10)
+
+    def log_H(self, scale: TimeScale, log_alpha: Array, t: Array, beta: Array) -> Array:
+        since = self.log_H_since(scale, log_alpha, self.start, np.maximum(t, self.start), beta)
+        return np.where(t == np.inf, t, since)
+
+    def log_time(self, scale: TimeScale, log_alpha: Array, log_H: Array, beta: Array) -> Array:
+        total = np.logaddexp(super().log_H(scale, log_alpha, self.start, beta), log_H)
+        return super().log_time(scale, log_alpha, total, 0 * beta + 1e-10)
+
+    def log_alpha_for(self, scale: TimeScale, log_H: Array, t: Array, beta: Array) -> Array:
+        return self.log_alpha_since(scale, log_H, self.start, t, beta)
+
+    def log_hazard(self, scale: TimeScale, log_alpha: Array, t: Array, beta: Array) -> Array:
+        return np.where(t < self.start, -np.inf, super().log_hazard(scale, log_alpha, t, beta))
+
+    def survival_formula(self, G: str) -> str:
+        return f"E1(alpha {G}) / E1(alpha {self.start:g}), from {self.start:g} on"
+
+
+@lru_cache(maxsize=64)
+def _shape_zero_from(start: float) -> type[Family]:
+    class ExponentialIntegral(Gamma):
+        parameters = ("alpha",)
+        standard_law = ShapeZero(start)
+
+        def conventional(self) -> dict[str, Value]:
+            return {"scale": super().conventional()["scale"]}
+
+    return ExponentialIntegral
+
+
 declare(
     Gamma,
     Traits(
         kernel=GammaKernel,
         alpha_is_rate=True,
+        entry_limit_at=0.0,
+        entry_limit=_shape_zero_from,
         log_mean=lambda log_alpha, beta: np.log(beta) - log_alpha,
         scipy=("gamma", lambda m: ([m.beta], np.divide(1, m.alpha))),
     ),

@@ -7,10 +7,11 @@ coordinates are u = log beta and c = log(typical time / mean life), which are ne
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import gammaincc, gammaincinv, gammaln
+from scipy.special import gammaincinv, gammaln
 
 from .._numerics import Array
 from ..samples.life_table import LifeTable
+from .incomplete_gamma import upper_gamma
 from .kernel import Kernel
 
 #: The step in u of the central differences.
@@ -88,7 +89,7 @@ class _Rows:
         if self.alive is None:
             return height, spent, -spent
         shape, z = beta[..., None, :], log_alpha[..., None, :] + self.log_ends
-        S = gammaincc(shape, x := np.exp(z))
+        S = upper_gamma(shape + np.zeros(z.shape), x := np.exp(z))
         if np.count_nonzero(S < 1e-250):
             terms = self.law.log_S0(z, shape)
         else:

@@ -70,7 +70,7 @@ declare(
     Traits(
         always_peaks=True,
         log_location_scale=True,
-        pareto_at=np.nan,
+        entry_limit_at=np.nan,
         log_mean=lambda a, beta: np.where(beta > 1, -a / beta - np.log(np.sinc(1 / beta)), np.inf),
         scipy=("fisk", lambda m: ([m.beta], m.quantile(0.5))),
     ),

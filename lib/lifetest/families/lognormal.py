@@ -72,7 +72,7 @@ declare(
     Traits(
         always_peaks=True,
         log_location_scale=True,
-        pareto_at=0.0,
+        entry_limit_at=0.0,
         log_mean=lambda log_alpha, beta: (0.5 / beta - log_alpha) / beta,
         scipy=("lognorm", lambda m: ([1 / m.beta], m.quantile(0.5))),
     ),

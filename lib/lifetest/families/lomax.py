@@ -95,7 +95,7 @@ declare(
     Lomax,
     Traits(
         kernel=LomaxKernel,
-        pareto_at=np.inf,
+        entry_limit_at=np.inf,
         em_step=em_step,
         log_mean=lambda log_alpha, beta: -np.log(beta) - log_expm1(np.maximum(log_alpha, 0.0)),
         scipy=("lomax", lambda m: ([m.alpha], 1 / m.beta)),

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._numerics import Array
 from .base import Family
-from .traits import Traits, declare
+from .traits import Traits, declare, traits_of
 
 
 class Pareto(Family):
@@ -55,3 +55,8 @@ def pareto_from(start: float) -> type[Family]:
 
     declare(Pareto, Traits(scipy=("pareto", lambda m: ([m.alpha], start))))
     return Pareto
+
+
+def entry_limit(family: type[Family], start: float) -> type[Family]:
+    """The limit of ``family`` for units that all entered at ``start`` or later."""
+    return (traits_of(family).entry_limit or pareto_from)(start)

@@ -25,8 +25,10 @@ class Traits:
     #: Whether G is t, so that alpha is the inverse of a scale.
     alpha_is_rate: bool = False
     #: When every unit enters late, the end of beta's range (0 or infinity) at which the family
-    #: tends to a Pareto distribution. NaN stands for any beta, as alpha tends to infinity.
-    pareto_at: float | None = None
+    #: tends to another distribution. NaN stands for any beta, as alpha tends to infinity.
+    entry_limit_at: float | None = None
+    #: That distribution's family, given the earliest age of entry, if it is not the Pareto.
+    entry_limit: Callable[[float], type[Family]] | None = None
     #: What a reader should know when a fit is at the family's limit.
     limit_caveat: str = ""
     #: One step of EM in closed form, from (log alpha, log beta) and the free parameters.

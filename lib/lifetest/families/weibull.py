@@ -106,7 +106,7 @@ declare(
         kernel=WeibullKernel,
         always_peaks=True,
         log_location_scale=True,
-        pareto_at=0.0,
+        entry_limit_at=0.0,
         log_mean=lambda log_alpha, beta: gammaln(1 + 1 / beta) - log_alpha / beta,
         scipy=("weibull_min", lambda m: ([m.beta], m.conventional()["scale"])),
     ),

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._numerics import Array, quiet
 from ..families.base import Family, free_parameters, unchecked_model
-from ..families.pareto import pareto_from
+from ..families.pareto import entry_limit
 from ..families.traits import traits_of
 from ..quantities import Alpha, Beta, Quantity
 from ..samples.sample import Sample
@@ -74,9 +74,9 @@ class MLE:
         """The limiting family's fit, if any replicate is at the limit."""
         verdict, family = self.maximum.verdict, self.family.limit
         if family is None or not (verdict == Verdict.LIMIT.value).any():
-            if not (late := verdict == Verdict.PARETO_LIMIT.value).any():
+            if not (late := verdict == Verdict.ENTRY_LIMIT.value).any():
                 return None
-            family = pareto_from(first_entry(self.likelihood.data)[late].min())
+            family = entry_limit(self.family, first_entry(self.likelihood.data)[late].min())
         return self.refit(self.sample, family)
 
     @quiet
@@ -90,9 +90,11 @@ class MLE:
         log = np.where(self.maximum.verdict > Verdict.LIMIT.value, np.nan, log)
         grows = self.family.beta_is_rate == (name == "alpha")
         value = np.where(self.at_limit, np.inf if grows else 0.0, np.exp(log))
-        if (end := traits_of(self.family).pareto_at) is not None and self.sample.entry is not None:
-            runs_off = {"alpha": np.inf if end != np.inf else np.nan, "beta": end}[name]
-            late = self.maximum.verdict == Verdict.PARETO_LIMIT.value
+        traits = traits_of(self.family)
+        if (end := traits.entry_limit_at) is not None and self.sample.entry is not None:
+            settles = end == np.inf or traits.alpha_is_rate
+            runs_off = {"alpha": np.nan if settles else np.inf, "beta": end}[name]
+            late = self.maximum.verdict == Verdict.ENTRY_LIMIT.value
             value = np.where(late, np.exp(log) if np.isnan(runs_off) else runs_off, value)
         return value
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._numerics import ALL, Array, Rows, solve
 from ..families.laws import ExtremeValue
-from ..families.pareto import pareto_from
+from ..families.pareto import entry_limit
 from ..families.traits import traits_of
 from ..samples.life_table import CACHE, LifeTable
 from .existence import last_seen_alive, screen
@@ -140,7 +140,7 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
     # With covariates the limit has the form of the model only if alpha multiplies the hazard.
     same_form = data.x is None or isinstance(family.standard_law, ExtremeValue)
     if data.entry is not None and likelihood.held is None and same_form:
-        _compare_with_pareto(likelihood, verdict, log_alpha, log_beta, best)
+        _compare_with_entry_limit(likelihood, verdict, log_alpha, log_beta, best)
 
     if family.limit is not None and likelihood.held is None:
         limit = inner_problem(family.limit, data).maximum(np.zeros(data.size))[0]
@@ -159,22 +159,22 @@ def _noise(height: Array, data: LifeTable) -> Array:
     return 1e-11 * (np.abs(height) + 30 * data.d)
 
 
-def _compare_with_pareto(
+def _compare_with_entry_limit(
     likelihood: ProfileLikelihood, verdict: Array, log_alpha: Array, log_beta: Array, best: Array
 ) -> None:
     """Overwrite the results of replicates whose likelihood is highest at the late-entry limit."""
-    end, start = traits_of(likelihood.family).pareto_at, first_entry(likelihood.data)
+    end, start = traits_of(likelihood.family).entry_limit_at, first_entry(likelihood.data)
     rows = np.flatnonzero(start > 0)
     if end is None or not rows.size:
         return
     part = likelihood.take(rows)
-    pareto = inner_problem(pareto_from(start[rows].min()), part.data)
-    limit, log_index = pareto.maximum(np.zeros(rows.size))
+    inner = inner_problem(entry_limit(likelihood.family, start[rows].min()), part.data)
+    limit, log_index = inner.maximum(np.zeros(rows.size))
     wins = limit + 100 * _noise(limit, part.data) >= best[rows]
     # A member of the family stands in for the limit: as near to it as keeps its digits.
     u = {0.0: np.full(rows.size, -16.0), np.inf: 40 - np.log(start[rows])}.get(end, log_index)
     rows = rows[wins]
-    verdict[rows], best[rows], log_beta[rows] = Verdict.PARETO_LIMIT.value, limit[wins], u[wins]
+    verdict[rows], best[rows], log_beta[rows] = Verdict.ENTRY_LIMIT.value, limit[wins], u[wins]
     log_alpha[rows] = part.point(u)[1][wins]
 
 

@@ -15,7 +15,7 @@ class Verdict(IntEnum):
     """What the search found. Those above LIMIT have the status "none"."""
 
     #: The limit when every unit enters late, where that is not the family's own.
-    PARETO_LIMIT = -1
+    ENTRY_LIMIT = -1
     INTERIOR = 0
     LIMIT = 1
     NO_FAILURES = 2
@@ -45,14 +45,15 @@ def reasons(family: type[Family], verdict: Array) -> Array:
     name = family.__name__
     limit = family.limit.__name__ if family.limit else ""
     way = "0" if family.beta_is_rate else "infinity"
+    late = "an exponential-integral" if traits_of(family).entry_limit else "a Pareto"
     texts = {
         Verdict.INTERIOR: "",
         Verdict.LIMIT: f"No finite {name} estimate exists: the likelihood is highest as beta tends "
         f"to {way}, where the family becomes the {limit}. Survival, hazard and quantiles are "
         f"those of that limit. {traits_of(family).limit_caveat}".strip(),
-        Verdict.PARETO_LIMIT: f"No finite {name} estimate exists. Every unit entered late, and the "
+        Verdict.ENTRY_LIMIT: f"No finite {name} estimate exists. Every unit entered late, and the "
         "likelihood is highest at a limit in which almost none would live to enter, and those that "
-        "do follow a Pareto distribution. Only the hazard, and survival from a given age as in "
+        f"do follow {late} distribution. Only the hazard, and survival from a given age as in "
         "Survival(t, age=...), can be estimated; they are those of that limit.",
         Verdict.NO_FAILURES: "There are no failures, so the likelihood has no maximum. A lower "
         'bound on survival still exists: ask for interval(Survival(t), "auto", side="lower").',

@@ -163,7 +163,7 @@ def _positions(layer: Layer, sheet: Paper, start: float | None) -> tuple[Array, 
     name = estimator(sample)
     if age:
         fit = layer if isinstance(layer, Fit) else fit_quietly(sample, sheet.family)
-        if fit.status == "none" or mle_of(fit).maximum.verdict[0] == Verdict.PARETO_LIMIT:
+        if fit.status == "none" or mle_of(fit).maximum.verdict[0] == Verdict.ENTRY_LIMIT:
             raise ValueError(
                 f"Probability paper needs the share that failed before age {age:g}, and the "
                 f"{fit.family.__name__} fit cannot estimate it. Use plots.survival, or turnbull, "

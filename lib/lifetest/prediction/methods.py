@@ -131,7 +131,7 @@ def by_simulation(
         )
         wait = np.log(part.wait_quantile(generator.random(owner.size)))
         log_time = part.log_time(mle.family, wait, beta, log_alpha)
-        if mle.limit is not None and (late := _at_pareto(mle)[owner]).any():
+        if mle.limit is not None and (late := _at_entry_limit(mle)[owner]).any():
             limit = take_models(mle.limit.models, owner)
             log_time[late] = part.log_time(type(limit), wait, limit.beta, limit.log_alpha)[late]
         return _fitted(mle.refit(batch), part, part.log_wait, log_time)
@@ -161,29 +161,29 @@ def _fitted(mle: MLE, future: Future, function: Callable[..., Array], x: Array) 
     """A `Future`'s function under the fitted models.
 
     At the late-entry limit the family's own cumulative hazard is too large to leave any digits for
-    a wait, so the limiting Pareto is used.
+    a wait, so the limiting family is used.
     """
     model = mle.models
     values = function(mle.family, x, model.beta, model.log_alpha)
-    if (late := _at_pareto(mle) & ~_too_young(mle, future)).any() and mle.limit is not None:
+    if (late := _at_entry_limit(mle) & ~_too_young(mle, future)).any() and mle.limit is not None:
         model = mle.limit.models
         values = np.where(late, function(type(model), x, model.beta, model.log_alpha), values)
     return values
 
 
-def _at_pareto(mle: MLE) -> Array:
-    return mle.maximum.verdict == Verdict.PARETO_LIMIT.value
+def _at_entry_limit(mle: MLE) -> Array:
+    return mle.maximum.verdict == Verdict.ENTRY_LIMIT.value
 
 
 def _too_young(mle: MLE, future: Future) -> Array:
     """Whether the fit says nothing of units of this age."""
-    return _at_pareto(mle) & (future.age < first_entry(mle.likelihood.data))
+    return _at_entry_limit(mle) & (future.age < first_entry(mle.likelihood.data))
 
 
 def _note(mle: MLE, future: Future) -> str:
     note = (
-        " No interval where the fit is at the Pareto limit and the units are younger than any that "
-        'entered; predict "withdrawn" units of a later age, or use a posterior.'
+        " No interval where the fit is at its late-entry limit and the units are younger than any "
+        'that entered; predict "withdrawn" units of a later age, or use a posterior.'
     )
     return note if _too_young(mle, future).any() else ""
 

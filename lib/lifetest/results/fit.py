@@ -115,7 +115,7 @@ class Fit:
     def estimate(self, target: Target) -> Value:
         """The estimate of a target, as :meth:`interval` lists them."""
         quantity = as_quantity(target, self.family)
-        late = self._maximum.verdict[0] == Verdict.PARETO_LIMIT  # that model starts at entry
+        late = self._maximum.verdict[0] == Verdict.ENTRY_LIMIT  # that model starts at entry
         if quantity.parameter is None and self.sample.size is None and not late:
             return quantity(self.model)  # at a limit, the limiting model
         return self._out(self._mle.estimate(quantity))
