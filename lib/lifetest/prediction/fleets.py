@@ -125,7 +125,8 @@ def predict_failures(
     found = confidence.interval(
         ends._replace(note=" ".join(filter(None, notes))),
         f"{method} prediction",
-        f"the failures among {count_range(units)} units within {fleet.within:g}",
+        f"the failures among {count_range(units)} unit{'s' * bool((units != 1).any())} within "
+        f"{fleet.within:g}",
         (0.0, units),
         batched,
     )
