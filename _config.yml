@@ -24,8 +24,10 @@ sphinx:
   local_extensions:
     lifetest_book: book/_ext
     library_source: book/_ext
+    figures: book/_ext
   config:
     language: en
+    numfig_format: {figure: Figure %s}
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false

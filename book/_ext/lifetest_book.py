@@ -1,16 +1,12 @@
-"""The book's Sphinx extension: figures' alt text, citations and the scripts that pages load."""
+"""The book's Sphinx extension: citations and the scripts that pages load."""
 
 import re
 from dataclasses import dataclass, field
 
-from docutils import nodes
 from sphinx.application import Sphinx
-from sphinx.util import logging
 from sphinxcontrib.bibtex.plugin import register_plugin
 from sphinxcontrib.bibtex.style.referencing import BracketStyle
 from sphinxcontrib.bibtex.style.referencing.author_year import AuthorYearReferenceStyle
-
-logger = logging.getLogger(__name__)
 
 CITATION_LINK = re.compile(r"\[([^][]+)\]\((?:\.\./)?(?:reference/)?bibliography\.md#([\w-]+)\)")
 
@@ -38,20 +34,6 @@ def links_to_citations(app: Sphinx, docname: str, source: list[str]) -> None:
     source[0] = CITATION_LINK.sub(role, source[0])
 
 
-def describe_figures(app: Sphinx, doctree: nodes.document) -> None:
-    """Give each computed image the plain text that `course.show` sent with it as alt text."""
-    for bundle in doctree.findall(nodes.container):
-        if bundle.get("nb_element") != "mime_bundle":
-            continue
-        forms = {child["mime_type"]: child for child in bundle.children}
-        text = forms["text/plain"].astext() if "text/plain" in forms else ""
-        for image in bundle.findall(nodes.image):
-            if text and not text.startswith("<"):  # "<Figure size ...>" describes nothing
-                image["alt"] = text
-            else:
-                logger.warning("figure without alt text: use course.show(...)", location=bundle)
-
-
 def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: object) -> None:
     """Leave out the scripts of Thebe, which is unused and raises an error on every page."""
     context["script_files"][:] = [
@@ -64,6 +46,5 @@ def drop_thebe(app: Sphinx, page: str, template: str, context: dict, doctree: ob
 def setup(app: Sphinx) -> dict[str, bool]:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", RoundAuthorYear)
     app.connect("source-read", links_to_citations)
-    app.connect("doctree-read", describe_figures)
     app.connect("html-page-context", drop_thebe, priority=900)
     return {"parallel_read_safe": True, "parallel_write_safe": True}
