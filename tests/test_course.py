@@ -94,3 +94,32 @@ warnings.warn("no maximum")
     assert run.stdout.splitlines() == ["0.02048 26297 inf [0.5]", "#d55e00"]
     assert run.stderr.endswith("UserWarning: no maximum\n")
     assert "<string>" not in run.stderr
+
+
+def draw_line(slope):
+    plt.subplots(figsize=(1, 1))[1].plot([0, 1], [0, slope])
+
+
+def test_a_caption_follows_its_figure_as_text(shown):
+    draw_line(1)
+    course.show("A line.", caption="a <b> & c")
+    assert BeautifulSoup(shown[1]["text/html"], "html.parser").text == "a <b> & c"
+
+
+def test_a_slider_shows_and_prints_its_starting_frame(shown):
+    course.slider(draw_line, [1, -1], label="<b>", alt='A "line".', start=1)
+    page = BeautifulSoup(shown[0]["text/html"], "html.parser")
+    hidden, visible = page.select("img")
+    assert "display:none" in hidden["style"]
+    assert "display:none" not in visible["style"]
+    assert visible["src"].endswith(shown[0]["image/png"])
+    assert visible["alt"] == 'A "line".'
+    assert page.label.text == "<b> -1"
+    assert plt.get_fignums() == []
+
+
+def test_a_slider_refuses_what_it_cannot_show(shown):
+    with pytest.raises(ValueError, match="two or more"):
+        course.slider(draw_line, [1], label="Slope", alt="A line.")
+    with pytest.raises(ValueError, match="opened no figure"):
+        course.slider(abs, [1, 2], label="Slope", alt="A line.")
