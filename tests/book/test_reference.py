@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import lifetest as lt
@@ -17,3 +18,11 @@ def test_the_readme_example_runs(capsys):
     code, printed = (text.split(f"```{kind}\n")[1].split("```")[0] for kind in ("python", "text"))
     exec(code, {})
     assert capsys.readouterr().out == printed
+
+
+def test_every_entry_of_the_bibliography_is_cited():
+    pages = [*ROOT.glob("book/**/*.ipynb"), *ROOT.glob("book/**/*.md")]
+    text = "".join(page.read_text("utf-8") for page in pages)
+    cited = re.findall(r"(?:bibliography\.md#|\{cite:\w+\}`)(\w+)", text)
+    listed = re.findall(r"^@\w+\{(\w+),", (ROOT / "book/references.bib").read_text("utf-8"), re.M)
+    assert set(listed) == set(cited)
