@@ -25,6 +25,7 @@ parts:
       - file: book/modes-and-fleets
       - file: book/your-own-data
   - caption: "Appendices: the papers' tables"
+    numbered: 1
     chapters:
       - file: book/appendices/chen
       - file: book/appendices/binomial

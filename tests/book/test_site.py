@@ -6,6 +6,7 @@ The site is built afresh from the notebooks' stored outputs, which nbval holds e
 import functools
 import http.server
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -177,6 +178,20 @@ def test_the_download_button_gives_the_notebook(site, name):
         assert download.value.path().read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
 
 
+def test_the_bibliography_is_by_author_and_year(site):
+    page = BeautifulSoup(
+        (site.folder / "book/reference/bibliography.html").read_bytes(), "html.parser"
+    )
+    entries = [
+        re.match(r"(\D+) \((\d{4})\)\. ", p.text) for p in page.select(".bibliography-entry")
+    ]
+    order = [
+        (re.findall(r"\w+", entry[1].replace(" and ", " ").lower()), entry[2]) for entry in entries
+    ]
+    assert len(order) == (ROOT / "book/references.bib").read_text("utf-8").count("@")
+    assert order == sorted(order)
+
+
 def plant(site, html, name):
     """Copy the front page with `html` added, and with MathJax, which it may not have loaded."""
     front = (site.folder / f"{TOC['root']}.html").read_text(encoding="utf-8")
@@ -203,6 +218,16 @@ PLANTED = [
     ("outside the site", '<script src="/elsewhere.js"></script>'),
     ("script error", "<script>absent()</script>"),
     ("scrolls sideways", '<div style="width: 500px">wide</div>'),
+    (
+        "scrolls with no cue",
+        '<style>.scrolls::before {content: none !important}</style><div style="overflow-x: auto">'
+        '<table style="width: 900px"><td>wide</table></div>',
+    ),
+    ("unaligned table", '<table><tr><td>1<i class="tail">.5</i><tr><td>10<i class="tail"></table>'),
+    ("squeezed table", '<table style="width: 3rem"><td>a b c d e f g h</table>'),
+    ("heavy subheading", "<style>article h2 {font-weight: 900 !important}</style>"),
+    ("nested brackets", '<p class="admonition-title">Exercise 1 (A name (easy))</p>'),
+    ("private field", '<em class="sig-param">_groups</em>'),
 ]
 
 
