@@ -4,15 +4,28 @@ BIN := .venv/bin
 READY := .venv/.ready
 BENCH_READY := .venv-bench/.ready
 NOTEBOOKS ?= $(wildcard book/*.ipynb book/*/*.ipynb)
+# `make book pdf EDITION=students` leaves out the solutions.
+EDITION ?= full
+PDF := _build/lifetest.pdf
+BUILD = BOOK_EDITION=$(EDITION) $(BIN)/jupyter-book build . --all --warningiserror --keep-going
 CHECK_PYTHON := import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: name one with make PYTHON=...")
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book test lab lint notebooks studies bench env clean
+.PHONY: book pdf test lab lint notebooks studies bench env clean
 
 # Execute every notebook and write the site to _build/html. Warnings are errors.
-book: $(READY)
-	$(BIN)/jupyter-book build . --all --warningiserror --keep-going
+# `make book pdf` puts the PDF in the site. Nothing of an earlier build, or edition, is kept.
+book: $(READY) $(filter pdf,$(MAKECMDGOALS))
+	rm -rf _build/html
+	BOOK_PDF=$(if $(filter pdf,$^),$(PDF)) $(BUILD)
+
+# Typeset the book from the notebooks' stored outputs.
+pdf: $(READY)
+	@$(BIN)/python book/_print/typeset.py
+	rm -rf _build/print $(PDF)
+	$(BUILD) --builder latex --path-output _build/print -q
+	$(BIN)/python book/_print/typeset.py _build/print/_build/latex/lifetest.tex $(PDF)
 
 # The library's tests and doctests, every notebook against its stored outputs, and the site.
 test: $(READY)

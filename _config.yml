@@ -13,6 +13,12 @@ parse:
 
 bibtex_bibfiles: [book/references.bib]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: lifetest.tex
+
 sphinx:
   recursive_update: true
   extra_extensions:
@@ -24,6 +30,12 @@ sphinx:
   local_extensions:
     lifetest_book: book/_ext
     library_source: book/_ext
+    aligned_tables: book/_ext
+    author_year: book/_ext
+    editions: book/_ext
+    headings: book/_ext
+    pdf_link: book/_ext
+    print_layout: book/_ext
   config:
     language: en
     autodoc_member_order: bysource
@@ -32,11 +44,38 @@ sphinx:
     napoleon_use_ivar: true
     napoleon_use_rtype: false
     bibtex_reference_style: author_year_round
-    bibtex_default_style: plain
+    bibtex_default_style: author_year
     nb_merge_streams: true
     nb_execution_show_tb: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
+    html_js_files: [scroll-cues.js]
     html_theme_options:
       navbar_persistent: []
       search_bar_text: Search the book
+    # The pages that the PDF leaves out.
+    book_site_only:
+      - book/reference/api
+      - book/reference/files
+      - book/reference/studies
+      - book/reference/speed
+      - book/reference/adding-a-family
+      - book/reference/architecture
+      - book/reference/publishing
+    latex_additional_files: [book/_print/book.sty]
+    latex_docclass: {manual: book}
+    latex_domain_indices: false
+    latex_table_style: []
+    latex_use_xindy: false
+    latex_elements:
+      papersize: a4paper
+      pointsize: 11pt
+      extraclassoptions: openany
+      babel: \usepackage[british]{babel}
+      pxunit: 0.58bp
+      figure_align: H
+      fontpkg: ""
+      fncychap: ""
+      makeindex: ""
+      printindex: ""
+      preamble: \usepackage{book}

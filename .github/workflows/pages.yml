@@ -1,5 +1,5 @@
 # Builds the book and publishes it. Once, in the repository's settings, set Pages > Source to
-# "GitHub Actions".
+# "GitHub Actions". To publish no solutions, set the repository's variable EDITION to "students".
 name: Pages
 
 on:
@@ -19,13 +19,19 @@ jobs:
     runs-on: ubuntu-latest
     timeout-minutes: 45
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v6
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.12"
           cache: pip
-      - run: make book
-      - uses: actions/upload-pages-artifact@v3
+      - name: Install TeX
+        run: |
+          sudo apt-get update -qq
+          xargs sudo apt-get install -y -qq --no-install-recommends < book/_print/packages.txt
+      - run: make book pdf
+        env:
+          EDITION: ${{ vars.EDITION || 'full' }}
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -40,4 +46,4 @@ jobs:
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

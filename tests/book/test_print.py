@@ -1,0 +1,213 @@
+"""The PDF and the students' edition, made by the Makefile from a book of a few pages.
+
+With BUILT_SITE set to a folder that `make book pdf` wrote, its numbers are compared instead.
+"""
+
+import os
+import re
+import runpy
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import pytest
+import yaml
+from bs4 import BeautifulSoup
+from nbclient import NotebookClient
+from nbformat import v4
+
+ROOT = Path(__file__).parents[2]
+TYPESET = runpy.run_path(str(ROOT / "book/_print/typeset.py"))
+without_solutions = runpy.run_path(str(ROOT / "book/_ext/editions.py"))["without_solutions"]
+NOTEBOOKS = sorted(ROOT.glob("book/*.ipynb")) + sorted(ROOT.glob("book/*/*.ipynb"))
+START, END = ":::{solution-start} ex-NAME\n:class: dropdown\n:::", ":::{solution-end}\n:::"
+CHAPTER = [
+    "# The NAME page\n\n## Theory\n\n$$\nx = 1\n$$ (eq-NAME)\n\n"
+    ":::{prf:proposition} Plain\n:label: prop-NAME\nSee {eq}`eq-NAME`.\n:::",
+    "from lifetest import course\nimport matplotlib.pyplot as plt, pandas as pd\n"
+    'hidden_NAME = plt.plot([0, 1])\ncourse.show("A line.", caption="It rises.")',
+    'pd.DataFrame({"50% & β_1": range(-9, 70)}) / 8',
+    f"## Exercises\n\n:::{{exercise}} Guess (easy)\n:label: ex-NAME\nName it.\n:::\n\n{START}\n\n"
+    "An aardvark.\n\n$$\ny = 2\n$$ (eq-solved-NAME)",
+    'print("buffalo".upper())\nplt.plot([1, 0])\ncourse.show("A camel.", caption="A dingo.")',
+    f"An emu.\n\n{END}\n\nAfterwards, read [the manual](#manual).",
+]
+SECRETS = ["aardvark", "buffalo", "BUFFALO", "camel", "dingo", "emu."]
+
+
+@pytest.fixture(scope="module")
+def tex():
+    if not (TYPESET["installed"]() and shutil.which("pdftotext")):
+        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+        stop("The PDF's tests need pdftotext and the packages in book/_print/packages.txt.")
+
+
+def write_book(folder):
+    for name in ("_ext", "_print", "_static"):
+        shutil.copytree(ROOT / "book" / name, folder / "book" / name)
+    for name in ("Makefile", "_config.yml", "book/references.bib"):
+        shutil.copy(ROOT / name, folder / name)
+    for name in ("appendices", "reference"):
+        (folder / "book" / name).mkdir()
+    (folder / "book/index.md").write_text("# Front\n\nWelcome.\n")
+    (folder / "book/reference/api.md").write_text("(manual)=\n# The library\n")
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    for name in ("first", "appendices/last"):
+        texts = [text.replace("NAME", Path(name).name) for text in CHAPTER]
+        cells = [
+            (v4.new_code_cell if i in {1, 2, 4} else v4.new_markdown_cell)(text)
+            for i, text in enumerate(texts)
+        ]
+        cells[1].metadata["tags"] = ["hide-input"]
+        notebook = v4.new_notebook(cells=cells, metadata=kernel)
+        NotebookClient(notebook).execute()
+        nbformat.write(notebook, folder / f"book/{name}.ipynb")
+    parts = [
+        {"caption": "Part I: All", "numbered": 2, "chapters": [{"file": "book/first"}]},
+        {"caption": "Appendices", "numbered": 1, "chapters": [{"file": "book/appendices/last"}]},
+        {"caption": "Reference", "chapters": [{"file": "book/reference/api"}]},
+    ]
+    toc = {"format": "jb-book", "root": "book/index", "parts": parts}
+    (folder / "_toc.yml").write_text(yaml.safe_dump(toc))
+    config = folder / "_config.yml"
+    config.write_text(config.read_text().replace("notebooks: force", 'notebooks: "off"'))
+
+
+def make(folder, *goals):
+    command = ["make", "-o", ".venv/.ready", f"BIN={Path(sys.executable).parent}", *goals]
+    run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+    assert run.returncode == 0, run.stdout + run.stderr
+    return folder / "_build/html"
+
+
+@pytest.fixture(scope="module")
+def full(tex, tmp_path_factory):
+    write_book(folder := tmp_path_factory.mktemp("full"))
+    return make(folder, "book", "pdf", "EDITION=full")
+
+
+@pytest.fixture(scope="module")
+def students(full, tmp_path_factory):
+    """Built over the full edition, whose files must not survive."""
+    folder = shutil.copytree(full.parents[1], tmp_path_factory.mktemp("students") / "copy")
+    return make(folder, "book", "pdf", "EDITION=students")
+
+
+def printed(site):
+    command = ["pdftotext", "-layout", site / "lifetest.pdf", "-"]
+    return subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout
+
+
+def letters(text):
+    return re.sub(r"[^a-z0-9]", "", text.lower())
+
+
+def test_the_numbers_in_print_are_those_of_the_site(request, tex):
+    site = Path(os.environ.get("BUILT_SITE") or request.getfixturevalue("full"))
+    text = letters(printed(site))
+    labels = (site.parent / "print/_build/latex/lifetest.aux").read_text("utf-8")
+    in_print = dict(re.findall(r"\\newlabel\{(.+?)\}\{\{(.*?)\}", labels))
+    kinds = set()
+    for file in (site / "book").rglob("*.html"):
+        page = file.relative_to(site).with_suffix("").as_posix()
+        article = BeautifulSoup(file.read_bytes(), "html.parser").article
+        if f"{page}::doc" not in in_print:
+            continue
+        for tag in article.select(".section-number, .eqno, .caption-number"):
+            number = re.search(r"\b(\d+|[A-Z])\b(\.\d+)*", tag.text)
+            box = tag.find_parent(["section", "figure", "div"], id=True)
+            if number is None:  # a proof
+                continue
+            if "admonition" in box.get("class", []):  # TeX does not count these, so read them
+                title = tag.parent.text.split("\\(")[0]
+                assert letters(title) in text, title
+            else:
+                label = f"{page}:{box['id']}".replace(f"{page}:equation-", f"equation:{page}:")
+                assert in_print[label] == number[0], label
+            kinds.add((box.get("class") or [box.name])[0])
+    assert kinds >= {"section", "math", "proof", "exercise"}
+    assert "figurea1" in text
+
+
+def test_the_book_is_in_order_with_its_solutions_at_the_back(full):
+    text = printed(full)
+    order = ["Contents", "Welcome", "Chapter 1\n", "Exercise 1.1", "Appendix A\n", "Exercise A.1"]
+    order += ["Solution 1.1", "aardvark", "BUFFALO", "Figure 1.2", "Solution A.1", "Figure A.2"]
+    assert sorted(order, key=text.index) == order
+    assert "hidden_first" not in text
+    assert "read the manual (“The library”, on the site)." in text
+
+
+def test_a_long_table_repeats_its_head_on_the_next_page(full):
+    pages = [page for page in printed(full).split("\f") if re.search(r"^ *50% & ", page, re.M)]
+    assert len(pages) >= 4
+    assert "−1.125" in pages[0]
+
+
+def secrets_in(site):
+    texts = [file.read_text("utf-8", "replace") for file in site.rglob("*") if ours(file, site)]
+    return [word for word in SECRETS if any(word in text for text in [*texts, printed(site)])]
+
+
+def ours(file, site):
+    theme = file.is_relative_to(site / "_static")
+    return file.suffix in {".html", ".js", ".ipynb", ".md"} and not theme
+
+
+def test_no_solution_reaches_the_students(full, students):
+    assert secrets_in(full) == SECRETS
+    assert secrets_in(students) == []
+    assert [len(list(site.glob("_images/*"))) for site in (full, students)] == [2, 1]
+    text = printed(students)
+    assert "solution" not in text.lower()
+    assert all(words in text for words in ["Students’ edition", "Exercise 1.1", "Afterwards"])
+
+
+def test_the_site_links_to_the_pdf_only_if_it_holds_it(full, tmp_path):
+    assert 'href="../lifetest.pdf"' in (full / "book/index.html").read_text("utf-8")
+    site = make(shutil.copytree(full.parents[1], tmp_path / "copy"), "book")
+    assert "lifetest.pdf" not in (site / "book/index.html").read_text("utf-8")
+    assert not (site / "lifetest.pdf").exists()
+
+
+def test_the_students_notebooks_keep_every_exercise_and_need_no_solution(tmp_path):
+    for i, file in enumerate(NOTEBOOKS):
+        whole = file.read_text("utf-8")
+        cut = without_solutions(whole)
+        assert cut.count("{exercise}") == whole.count("{exercise}")
+        assert not re.search(r"\{solution|\b(the|their|its) solutions\b", cut, re.I), file
+        (tmp_path / f"{i}-{file.name}").write_text(cut, "utf-8")
+    undefined_names = [sys.executable, "-m", "ruff", "check", "--no-cache", "--select", "F821"]
+    subprocess.run([*undefined_names, tmp_path], check=True)
+
+
+@pytest.mark.parametrize("text", [START, END, f"{START}\n{START}\n{END}", ":::{solution} ex\n:::"])
+def test_a_solution_that_cannot_be_cut_out_is_refused(text):
+    with pytest.raises(ValueError, match="solution-"):
+        without_solutions(nbformat.writes(v4.new_notebook(cells=[v4.new_markdown_cell(text)])))
+
+
+@pytest.mark.parametrize(
+    ("body", "fault"),
+    [
+        (r"\noindent\rule{\dimexpr\linewidth+3pt}{1pt}", "Overfull"),
+        ("a 猫", "Missing character"),
+        (r"\pageref{absent}", "undefined"),
+        (r"\absent", "Undefined control sequence"),
+    ],
+)
+def test_a_fault_of_typesetting_stops_the_build(tex, tmp_path, body, fault):
+    source = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "a.tex").write_text(source, "utf-8")
+    with pytest.raises(SystemExit, match=fault):
+        TYPESET["typeset"](tmp_path / "a.tex", tmp_path / "kept.pdf")
+    assert not (tmp_path / "kept.pdf").exists()
+
+
+def test_without_tex_the_packages_are_named():
+    command = [sys.executable, ROOT / "book/_print/typeset.py"]
+    run = subprocess.run(command, env=os.environ | {"PATH": ""}, capture_output=True, text=True)
+    assert run.returncode == 1
+    assert "apt-get install --no-install-recommends latexmk texlive-xetex" in run.stderr
