@@ -24,7 +24,7 @@ def prepare(app: Sphinx) -> None:
         app.set_translator("latex", BookTranslator)  # any sooner, and the theme drops its own
         app.config.nb_execution_mode = "off"
         if app.config.book_edition == "students":
-            app.config.latex_elements["preamble"] += r"\studentstrue"
+            app.builder.context["preamble"] += r"\studentstrue"
 
 
 def number(app: Sphinx, node: nodes.Element) -> str:
@@ -83,7 +83,8 @@ def gather_solutions(app: Sphinx, page: addnodes.start_of_file) -> list[nodes.No
     if not section.children:
         return []
     title = app.env.titles[page["docname"]]
-    chapter = "".join(f"Chapter {n}: " for n in title.get("secnumber") or [])
+    kind = "Appendix" if page["docname"].startswith(APPENDICES) else "Chapter"
+    chapter = "".join(f"{kind} {n}: " for n in title.get("secnumber") or [])
     section.insert(0, nodes.title(text=chapter + title.astext()))
     return [addnodes.start_of_file("", section, docname=page["docname"])]
 

@@ -12,29 +12,20 @@ import sys
 from pathlib import Path
 
 import nbformat
+import pandas as pd
 import pytest
 import yaml
 from bs4 import BeautifulSoup
-from nbclient import NotebookClient
 from nbformat import v4
+from PIL import Image
 
 ROOT = Path(__file__).parents[2]
 TYPESET = runpy.run_path(str(ROOT / "book/_print/typeset.py"))
 without_solutions = runpy.run_path(str(ROOT / "book/_ext/editions.py"))["without_solutions"]
 NOTEBOOKS = sorted(ROOT.glob("book/*.ipynb")) + sorted(ROOT.glob("book/*/*.ipynb"))
 START, END = ":::{solution-start} ex-NAME\n:class: dropdown\n:::", ":::{solution-end}\n:::"
-CHAPTER = [
-    "# The NAME page\n\n## Theory\n\n$$\nx = 1\n$$ (eq-NAME)\n\n"
-    ":::{prf:proposition} Plain\n:label: prop-NAME\nSee {eq}`eq-NAME`.\n:::",
-    "from lifetest import course\nimport matplotlib.pyplot as plt, pandas as pd\n"
-    'hidden_NAME = plt.plot([0, 1])\ncourse.show("A line.", caption="It rises.")',
-    'pd.DataFrame({"50% & β_1": range(-9, 70)}) / 8',
-    f"## Exercises\n\n:::{{exercise}} Guess (easy)\n:label: ex-NAME\nName it.\n:::\n\n{START}\n\n"
-    "An aardvark.\n\n$$\ny = 2\n$$ (eq-solved-NAME)",
-    'print("buffalo".upper())\nplt.plot([1, 0])\ncourse.show("A camel.", caption="A dingo.")',
-    f"An emu.\n\n{END}\n\nAfterwards, read [the manual](#manual).",
-]
-SECRETS = ["aardvark", "buffalo", "BUFFALO", "camel", "dingo", "emu."]
+FRAME = pd.DataFrame({"50% & β_1": range(-9, 70)}) / 8
+SECRETS = ["aardvark", "buffalo", "camel", "dingo"]
 
 
 @pytest.fixture(scope="module")
@@ -42,6 +33,30 @@ def tex():
     if not (TYPESET["installed"]() and shutil.which("pdftotext")):
         stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         stop("The PDF's tests need pdftotext and the packages in book/_print/packages.txt.")
+
+
+def chapter():
+    def figure(colour, caption):
+        return f":::{{figure}} /book/{colour}.png\n:name: {colour}-NAME\n{caption}\n:::"
+
+    table = v4.new_output("display_data", {"text/html": FRAME.to_html(), "text/plain": "table"})
+    cells = [
+        v4.new_markdown_cell(
+            "# The NAME page\n\n## Theory\n\n$$\nx = 1\n$$ (eq-NAME)\n\n"
+            ":::{prf:proposition} Plain\n:label: prop-NAME\nSee {eq}`eq-NAME`.\n:::\n\n"
+            + figure("red", "A line.")
+        ),
+        v4.new_code_cell("hidden_NAME", outputs=[table], metadata={"tags": ["hide-input"]}),
+        v4.new_markdown_cell(
+            "## Exercises\n\n:::{exercise} Guess (easy)\n:label: ex-NAME\nName it.\n:::\n\n"
+            f"{START}\n\nAn aardvark.\n\n$$\ny = 2\n$$ (eq-solved-NAME)"
+        ),
+        v4.new_code_cell("buffalo()", outputs=[v4.new_output("stream", text="A camel.")]),
+        v4.new_markdown_cell(
+            f"{figure('blue', 'A dingo.')}\n\n{END}\n\nAfterwards, read [the manual](#manual)."
+        ),
+    ]
+    return v4.new_notebook(cells=cells, metadata={"language_info": {"name": "python"}})
 
 
 def write_book(folder):
@@ -53,17 +68,11 @@ def write_book(folder):
         (folder / "book" / name).mkdir()
     (folder / "book/index.md").write_text("# Front\n\nWelcome.\n")
     (folder / "book/reference/api.md").write_text("(manual)=\n# The library\n")
-    kernel = {"kernelspec": {"name": "python3", "display_name": "Python", "language": "python"}}
+    for colour in ("red", "blue"):
+        Image.new("RGB", (200, 50), colour).save(folder / f"book/{colour}.png")
     for name in ("first", "appendices/last"):
-        texts = [text.replace("NAME", Path(name).name) for text in CHAPTER]
-        cells = [
-            (v4.new_code_cell if i in {1, 2, 4} else v4.new_markdown_cell)(text)
-            for i, text in enumerate(texts)
-        ]
-        cells[1].metadata["tags"] = ["hide-input"]
-        notebook = v4.new_notebook(cells=cells, metadata=kernel)
-        NotebookClient(notebook).execute()
-        nbformat.write(notebook, folder / f"book/{name}.ipynb")
+        text = nbformat.writes(chapter()).replace("NAME", Path(name).name)
+        (folder / f"book/{name}.ipynb").write_text(text, "utf-8")
     parts = [
         {"caption": "Part I: All", "numbered": 2, "chapters": [{"file": "book/first"}]},
         {"caption": "Appendices", "numbered": 1, "chapters": [{"file": "book/appendices/last"}]},
@@ -128,13 +137,13 @@ def test_the_numbers_in_print_are_those_of_the_site(request, tex):
                 assert in_print[label] == number[0], label
             kinds.add((box.get("class") or [box.name])[0])
     assert kinds >= {"section", "math", "proof", "exercise"}
-    assert "figurea1" in text
+    assert "A" in in_print.values()
 
 
 def test_the_book_is_in_order_with_its_solutions_at_the_back(full):
     text = printed(full)
     order = ["Contents", "Welcome", "Chapter 1\n", "Exercise 1.1", "Appendix A\n", "Exercise A.1"]
-    order += ["Solution 1.1", "aardvark", "BUFFALO", "Figure 1.2", "Solution A.1", "Figure A.2"]
+    order += ["Solution 1.1", "aardvark", "camel", "Figure 1.2", "Solution A.1", "Figure A.2"]
     assert sorted(order, key=text.index) == order
     assert "hidden_first" not in text
     assert "read the manual (“The library”, on the site)." in text
