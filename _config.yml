@@ -33,11 +33,13 @@ sphinx:
     aligned_tables: book/_ext
     author_year: book/_ext
     editions: book/_ext
+    figures: book/_ext
     headings: book/_ext
     pdf_link: book/_ext
     print_layout: book/_ext
   config:
     language: en
+    numfig_format: {figure: Figure %s}
     autodoc_member_order: bysource
     autodoc_typehints: none
     napoleon_google_docstring: false
