@@ -74,7 +74,7 @@ sphinx:
       pointsize: 11pt
       extraclassoptions: openany
       babel: \usepackage[british]{babel}
-      pxunit: 0.58bp
+      pxunit: 0.55bp
       figure_align: H
       fontpkg: ""
       fncychap: ""

@@ -1,7 +1,6 @@
 """Make what `course.show` and `course.slider` display into numbered figures with alt text."""
 
-from collections import Counter
-from string import ascii_uppercase
+import itertools
 
 from docutils import nodes
 from sphinx.application import Sphinx
@@ -55,20 +54,11 @@ def lift(figure: nodes.figure) -> None:
 
 
 def letter_figures(app: Sphinx, env: BuildEnvironment) -> list[str]:
-    """Number figures A.1, B.1, ... in the appendices and R.1, ... in the reference pages.
-
-    Sphinx would call them 1, 2, ..., as the papers call theirs.
-    """
-    pages = [page for included in env.toctree_includes.values() for page in included]
-    letters = dict(zip((p for p in pages if "/appendices/" in p), ascii_uppercase, strict=False))
-    counts: Counter[str] = Counter()
-    for page in pages:
+    """Number the reference pages' figures R.1, R.2, ...; a bare "Figure 1" is a paper's."""
+    count = itertools.count(1)
+    for page in env.toctree_includes[app.config.root_doc]:
         figures = env.toc_fignumbers.get(page, {}).get("figure", {})
-        for name, number in figures.items():
-            if len(number) == 1:
-                letter = letters.get(page, "R")
-                counts[letter] += 1
-                figures[name] = (letter, counts[letter])
+        figures.update({name: ("R", next(count)) for name in figures if len(figures[name]) == 1})
     return []
 
 

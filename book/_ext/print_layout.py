@@ -3,6 +3,8 @@
 Figures, equations, theorems and exercises take the numbers that Sphinx gave them for the site.
 """
 
+import re
+
 from docutils import nodes
 from headings import APPENDICES
 from print_links import describe_links, page_of
@@ -12,6 +14,8 @@ from sphinx.application import Sphinx
 from sphinx.util.texescape import escape
 from sphinx_exercise.nodes import is_exercise_node, solution_node
 from sphinx_proof.nodes import NODE_TYPES, proof_node
+
+SHOW = re.compile(r"^course\.show\(\n(?: .*\n)+\)", re.M)
 
 
 def latex(text: str) -> nodes.inline:
@@ -34,11 +38,15 @@ def number(app: Sphinx, node: nodes.Element) -> str:
 
 
 def set_cells(book: nodes.document) -> None:
-    """Drop the code that the site hides, unless it is a solution's."""
+    """Drop the code that the site hides, unless it is a solution's, and captions in the code."""
     solved = {id(c) for s in book.findall(solution_node) for c in s.findall(nodes.container)}
     for cell in list(book.findall(nodes.container)):
         if "input" in cell.get("hide_mode", "") and id(cell) not in solved:
             cell[:] = [part for part in cell if part.get("nb_element") != "cell_code_source"]
+    for code in book.findall(nodes.literal_block):
+        if SHOW.search(code.rawsource):
+            code.rawsource = SHOW.sub("course.show(...)", code.rawsource)
+            code[:] = [nodes.Text(code.rawsource)]
 
 
 def set_numbers(app: Sphinx, book: nodes.document) -> None:
@@ -65,7 +73,8 @@ def set_theorems(app: Sphinx, book: nodes.document) -> None:
         label = f"{node['realtype'].title()} {number(app, node)}"
         node.parent.replace(node, block("booktheorem", label, node[0].children, node))
     for node in list(book.findall(proof_node)):
-        node.parent.replace(node, [latex(r"\begin{bookproof}"), *node, latex(r"\end{bookproof}")])
+        text = node.next_node(nodes.admonition).children
+        node.parent.replace(node, [latex(r"\begin{bookproof}"), *text, latex(r"\end{bookproof}")])
 
 
 def gather_solutions(app: Sphinx, page: addnodes.start_of_file) -> list[nodes.Node]:

@@ -6,8 +6,8 @@ from docutils import nodes
 from library_source import SCHEME
 from sphinx.application import Sphinx
 
-#: Links that already say where they lead, such as "Theorem 2.1".
-NUMBERED = re.compile(r"[A-Z][a-z]+\.?\s\w+\.\d+")
+#: Links that already say where they lead, such as "Theorem 2.1". A "Section 3.1" is a paper's.
+NUMBERED = re.compile(r"(?!Section)[A-Z][a-z]+\.?\s\w+\.\d+")
 
 
 def page_of(node: nodes.Element) -> str:

@@ -65,7 +65,7 @@ class TableTranslator(LaTeXTranslator):
             [self.table_row(row, widths) for part in node.findall(kind) for row in part]
             for kind in (nodes.thead, nodes.tbody)
         )
-        if len(body) > SHORT or len(node.astext()) > 100 * SHORT:
+        if len(body) > SHORT or len(node.astext()) > 50 * SHORT:
             body[ENDS - 1 : -ENDS] = [row.removesuffix("*") for row in body[ENDS - 1 : -ENDS]]
         lines = [rf"\begin{{booktable}}{{{size}}}{{{'l' * len(widths)}}}", r"\toprule", *head]
         lines += [r"\midrule\endhead", *body, r"\bottomrule", r"\end{booktable}"]
