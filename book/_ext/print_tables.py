@@ -66,7 +66,10 @@ class TableTranslator(LaTeXTranslator):
             for kind in (nodes.thead, nodes.tbody)
         )
         if len(body) > SHORT or len(node.astext()) > 50 * SHORT:
-            body[ENDS - 1 : -ENDS] = [row.removesuffix("*") for row in body[ENDS - 1 : -ENDS]]
+            labelled = [bool(row[0].astext()) for row in node.next_node(nodes.tbody)]
+            for i in range(ENDS, len(body) - ENDS + 1):
+                if labelled[i] or not any(labelled[max(i - SHORT, 0) : i]):  # keep groups whole
+                    body[i - 1] = body[i - 1].removesuffix("*")
         lines = [rf"\begin{{booktable}}{{{size}}}{{{'l' * len(widths)}}}", r"\toprule", *head]
         lines += [r"\midrule\endhead", *body, r"\bottomrule", r"\end{booktable}"]
         self.body.append("\n" + "\n".join(lines) + "\n")
