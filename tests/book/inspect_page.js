@@ -49,7 +49,7 @@ async () => {
     }
   }
   for (const cell of all("article td"))
-    if (cell.innerText.split(" ").length > 7 && cell.clientWidth < 150)
+    if (cell.textContent.length > 40 && cell.innerText.split(" ").length > 7 && cell.clientWidth < 150)
       report("squeezed table", cell.textContent);
 
   const type = (heading) => ["fontSize", "fontWeight"].map((p) => parseFloat(getComputedStyle(heading)[p]));

@@ -224,7 +224,7 @@ PLANTED = [
         '<table style="width: 900px"><td>wide</table></div>',
     ),
     ("unaligned table", '<table><tr><td>1<i class="tail">.5</i><tr><td>10<i class="tail"></table>'),
-    ("squeezed table", '<table style="width: 3rem"><td>a b c d e f g h</table>'),
+    ("squeezed table", f'<table style="width: 3rem"><td>{"word " * 10}</table>'),
     ("heavy subheading", "<style>article h2 {font-weight: 900 !important}</style>"),
     ("nested brackets", '<p class="admonition-title">Exercise 1 (A name (easy))</p>'),
     ("private field", '<em class="sig-param">_groups</em>'),
