@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._numerics import Array
+from .._progress import tracked
 from ..families.base import Family
 from ..likelihood.inner import ClosedForm
 from ..likelihood.profile import ProfileLikelihood
@@ -53,8 +54,10 @@ class ExactPosterior:
         rows = np.flatnonzero(obstacle == Obstacle.NONE)
         if rows.size < obstacle.size:
             density = density.take(rows)
-        chunks = (density.take(slice(i, i + step)) for i in range(0, rows.size, step))
-        return cls(density.likelihood, tuple(map(Grid.of, chunks)), obstacle)
+        grids = []
+        for i in tracked(range(0, rows.size, step), "Integrating"):
+            grids.append(Grid.of(density.take(slice(i, i + step))))
+        return cls(density.likelihood, tuple(grids), obstacle)
 
     @property
     def family(self) -> type[Family]:
@@ -72,9 +75,11 @@ class ExactPosterior:
 
     def _each(self, function: Callable[[Grid], ArrayLike], *shape: int) -> Array:
         """Join the results of the grids, which have this shape for each replicate."""
-        values = np.full((*shape, self.size), np.nan)
-        if self.grids:
-            values[..., self.rows] = np.concatenate(list(map(function, self.grids)), axis=-1)
+        values, parts = np.full((*shape, self.size), np.nan), []
+        for grid in tracked(self.grids, "Summarising"):
+            parts.append(function(grid))
+        if parts:
+            values[..., self.rows] = np.concatenate(parts, axis=-1)
         return values
 
     def mode(self) -> Array:

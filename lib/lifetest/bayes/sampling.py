@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Array, Seed, quiet
+from .._progress import tracked
 from . import samplers
 from .draws import DrawSet
 from .exact import ExactPosterior
@@ -41,7 +42,7 @@ def draw(
     generator = validate.generator(rng)
     found: dict[str, Array] = {}
     drawn = (one for grid in posterior.grids for one in sampler(grid, size, generator, **options))
-    for i, one in zip(posterior.rows, drawn, strict=True):
+    for i, one in zip(tracked(posterior.rows, "Drawing"), drawn, strict=True):
         for name, value in one._asdict().items():
             if value is not None:
                 if name not in found:

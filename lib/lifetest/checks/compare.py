@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Seed
+from .._progress import tracked
 from .._reporting import aligned, sentences, warn
 from ..designs.observed import design_of
 from ..families import FAMILIES
@@ -169,14 +170,15 @@ def compare(
     # One seed for all, so that no family's test depends on which others are in the list.
     seed = int(validate.generator(rng).integers(2**63))
 
-    ranked = sorted(
-        (fit_quietly(sample, family) for family in families),
-        key=lambda fit: np.inf if fit.status == "none" else round(fit.aic, 6),
-    )
+    ranked, tests = [], {}
+    for family in tracked(families, "Fitting"):
+        ranked.append(fit_quietly(sample, family))
+    ranked.sort(key=lambda fit: np.inf if fit.status == "none" else round(fit.aic, 6))
     fits = {fit.family.__name__: fit for fit in ranked}
     usable = {name: fit for name, fit in fits.items() if fit.status != "none"}
     sizes = _affordable(sample, usable) if repeats is None else dict.fromkeys(usable, repeats)
-    tests = {name: goodness_of_fit(fits[name], size=k, rng=seed) for name, k in sizes.items() if k}
+    for name in tracked([name for name in sizes if sizes[name]], "Testing the fits"):
+        tests[name] = goodness_of_fit(fits[name], size=sizes[name], rng=seed)
     units = unit_effect(sample, fits)
     notes = _notes(fits, tests, units, asked=size is not None)
     return Comparison(sample, fits, tests, tuple(filter(None, [*notes, pooling(sample)])), units)

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Array, Seed
+from .._progress import tracked
 from ..designs.observed import design_of
 from ..designs.stressed import design_with
 from ..families.base import Family, take_models
@@ -37,7 +38,9 @@ def in_batches(
     owners, step = np.repeat(np.flatnonzero(usable), size), max(1, BATCH // rows)
     if owners.size == 0:
         return np.full((*fields, len(usable), size), np.nan)
-    parts = [statistic(owners[i : i + step]) for i in range(0, owners.size, step)]
+    parts = []
+    for i in tracked(range(0, owners.size, step), "Resampling"):
+        parts.append(statistic(owners[i : i + step]))
     values = np.concatenate(parts, axis=-1)
     result = np.full((*values.shape[:-1], len(usable), size), np.nan)
     result[..., usable, :] = values.reshape(*values.shape[:-1], -1, size)

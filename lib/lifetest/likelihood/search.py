@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._numerics import ALL, Array, Rows, solve
+from .._progress import tracked
 from ..families.laws import ExtremeValue
 from ..families.pareto import entry_limit
 from ..families.traits import traits_of
@@ -35,7 +36,8 @@ def global_maximum(likelihood: ProfileLikelihood) -> Maximum:
     """Maximise each replicate's likelihood over beta."""
     verdict = screen(likelihood)
     found = np.full((3, likelihood.data.size), np.nan)
-    for rows in chunks(likelihood, (verdict == Verdict.INTERIOR.value).nonzero()[0]):
+    wanted = (verdict == Verdict.INTERIOR.value).nonzero()[0]
+    for rows in tracked(chunks(likelihood, wanted), "Fitting"):
         verdict[rows], found[0, rows], found[1, rows], found[2, rows] = _highest(
             likelihood.take(rows)
         )

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import KW_ONLY, dataclass
@@ -13,6 +12,7 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Array
+from .._progress import DELAY, untracked, watched
 from ..designs.joint import AnyDesign
 from ..families.base import Family, short_name
 from ..families.life_stress import LifeStress
@@ -114,6 +114,7 @@ class Study:
         settings = {"replicates": self.replicates, "seed": self.seed, "block": self.block}
         return Ingredients(self.designs, self.models, self.estimators, settings)
 
+    @untracked()
     def _run_block(self, cell: int, block: int) -> tuple[int, int, Block]:
         """Simulate one batch and apply every estimator to it."""
         design_label, model_label = self._cells[cell]
@@ -179,7 +180,8 @@ class Study:
             A folder in which each finished block is kept. Running again resumes from it, unless
             the study, or any code of yours that it uses, has changed.
         progress : bool, optional
-            Show a bar with the time remaining. By default it is shown in a terminal only.
+            Show a bar with the time remaining. By default it appears after two seconds, in a
+            terminal or a live notebook.
 
         Returns
         -------
@@ -240,7 +242,8 @@ class Study:
             total=total,
             initial=total - sum(self._size(block) for _, block in jobs),
             unit=" replicates",
-            disable=not (sys.stderr.isatty() if progress is None else progress),
+            disable=not (watched() if progress is None else progress),
+            delay=DELAY if progress is None else 0,
             smoothing=0.05,
         )
         code = "" if store is None else str(store.hashes)
