@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from .. import _validate as validate
 from .._interval import OPEN_ENDED, SIDES, Confidence, Ends
 from .._numerics import Array, Seed, maximise, nan_low
+from .._progress import tracked
 from ..families.base import Family, take_models, unchecked_model
 from ..likelihood.mle import MLE
 from ..likelihood.profile import ProfileLikelihood
@@ -15,6 +16,7 @@ from ..likelihood.regression import RegressionMLE
 from ..likelihood.verdicts import Verdict
 from ..quantities import Beta, Quantity
 from ..samples.sample import Sample
+from . import weibull
 from .linear import FLAT, LinearProfile
 from .profile import CHUNK, drop_for, search_nodes, working_range
 from .ranks import left_out, order_statistic, quantile_error
@@ -42,26 +44,28 @@ def calibrated(
     central = np.array(working_range(mle, quantity, drop_for(confidence.central)))
     starts = confidence.keep(*central)
     found, simulated = {}, []
-    for start, below in zip(starts, confidence.probabilities, strict=True):
-        if below not in found:
-            models = best_model_with(mle, quantity, start)
-            if mle.sample.entry is not None:  # near a Pareto limit an end may be beyond any model
-                start = np.where(np.isinf(models.log_alpha), np.copysign(np.inf, start), start)
-            roots, away = repeats = simulated_roots(mle, quantity, models, size, generator)
-            simulated.append(roots[np.isfinite(models.log_alpha)])
-            if together:  # too few repeats to reach each tail, so take both from the size of r
-                sizes, sign = np.abs(roots), np.sign(0.5 - below)
-                critical = sign * order_statistic(sizes, confidence.level)
-                error = quantile_error(sizes, confidence.level)
-            else:
-                critical, error = (
-                    order_statistic(roots, 1 - below),
-                    quantile_error(roots, 1 - below),
-                )
-                if (unsettled := (np.abs(away) > 0).mean(axis=-1) > tail).any():
-                    again = _settled(mle, quantity, repeats, unsettled, below, generator)
-                    critical, error = np.where(unsettled, again, [critical, error])
-            found[below] = _moved(mle, quantity, start, -ndtri(below), critical, error)
+    sought: dict[float, Array] = {}
+    for below, start in zip(confidence.probabilities, starts, strict=True):
+        sought.setdefault(below, start)
+    for below, start in tracked(list(sought.items()), "Calibrating"):
+        models = best_model_with(mle, quantity, start)
+        if mle.sample.entry is not None:  # near a Pareto limit an end may be beyond any model
+            start = np.where(np.isinf(models.log_alpha), np.copysign(np.inf, start), start)
+        roots, away = repeats = simulated_roots(mle, quantity, models, size, generator)
+        simulated.append(roots[np.isfinite(models.log_alpha)])
+        if together:  # too few repeats to reach each tail, so take both from the size of r
+            sizes, sign = np.abs(roots), np.sign(0.5 - below)
+            critical = sign * order_statistic(sizes, confidence.level)
+            error = quantile_error(sizes, confidence.level)
+        else:
+            critical, error = (
+                order_statistic(roots, 1 - below),
+                quantile_error(roots, 1 - below),
+            )
+            if (unsettled := (np.abs(away) > 0).mean(axis=-1) > tail).any():
+                again = _settled(mle, quantity, repeats, unsettled, below, generator)
+                critical, error = np.where(unsettled, again, [critical, error])
+        found[below] = _moved(mle, quantity, start, -ndtri(below), critical, error)
     ends, errors = np.stack([found[below] for below in confidence.probabilities], axis=1)
     notes = [left_out(np.vstack(simulated))]
     if together:
@@ -194,11 +198,14 @@ def drop_at_truth(mle: MLE, quantity: Quantity, log_alpha: Array, u: Array) -> A
         value = quantity.working(mle.family, log_alpha, np.exp(u))
         if linear := LinearProfile.of(mle, quantity):
             return linear.held(value)[0]
-        near = u + _NEAR / np.sqrt(likelihood.data.d + 1)
-        nodes = np.vstack(
-            [near, np.where(np.isnan(top.log_beta), u, top.log_beta), likelihood.grid(5)]
-        )
-        held = constrained_maximum(likelihood, quantity, value, nodes)[1]
+        held = np.full(u.size, np.nan)
+        if weibull.applies(mle, quantity):
+            held = weibull.weibull_held(mle, quantity, value, np.exp(u))
+        if (rows := np.flatnonzero(np.isnan(held))).size:
+            part, u, u_hat = likelihood.take(rows), u[rows], top.log_beta[rows]
+            near = u + _NEAR / np.sqrt(part.data.d + 1)
+            nodes = np.vstack([near, np.where(np.isnan(u_hat), u, u_hat), part.grid(5)])
+            held[rows] = constrained_maximum(part, quantity, value[rows], nodes)[1]
     highest = np.where(
         likelihood.data.d > 0, top.loglik, 0.0
     )  # no failures: the likelihood tends to 1

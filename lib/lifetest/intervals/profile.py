@@ -12,10 +12,12 @@ from scipy.special import chdtri
 
 from .._interval import OPEN_ENDED, Confidence, Ends
 from .._numerics import Array, Value, maximise, solve
+from .._progress import tracked
 from ..likelihood.mle import MLE
 from ..likelihood.profile import ProfileLikelihood
 from ..likelihood.search import OUTWARD, candidates
 from ..quantities import Alpha, Beta, Quantity
+from . import weibull
 from .linear import linear_range
 from .scales import natural_ends
 
@@ -112,9 +114,10 @@ def working_range(mle: MLE, quantity: Quantity, drop: Value) -> tuple[Array, Arr
         limits = (inner.alpha_limit(top.log_beta, top.log_alpha, fall, side) for side in (-1, 1))
         one, other = (quantity.working(mle.family, x, np.exp(top.log_beta)) for x in limits)
         return np.minimum(one, other), np.maximum(one, other)
-    ends = linear_range(mle, quantity, drop)
+    quick = weibull.weibull_range if weibull.applies(mle, quantity) else linear_range
+    ends = quick(mle, quantity, drop)
     usable = np.flatnonzero(np.isfinite(top.loglik) & ~np.isnan(drop) & np.isnan(ends).any(axis=0))
-    for start in range(0, usable.size, CHUNK):
+    for start in tracked(range(0, usable.size, CHUNK), "Profiling"):
         rows = usable[start : start + CHUNK]
         likelihood, u_hat = mle.likelihood.take(rows), top.log_beta[rows]
         cut = np.minimum(top.loglik[rows] - drop[rows], likelihood.height(u_hat) - 1e-11)
