@@ -37,7 +37,7 @@ def risk_sets(sample: Sample) -> tuple[Array, Array, Array]:
     gone = np.cumsum(withdrawn, axis=0) - withdrawn
     tied = time[1:] == time[:-1]
     if tied.any():
-        gone[1:][tied] = 0
+        gone[1:] *= ~tied
         gone = np.maximum.accumulate(gone, axis=0)
     return time, failed, sample.n - gone - (np.cumsum(failed, axis=0) - failed)
 
@@ -49,7 +49,7 @@ def product_limit(sample: Sample) -> tuple[Array, Array, Array]:
     """
     time, failed, at_risk = risk_sets(sample)
     after = np.cumprod(1 - failed / np.maximum(at_risk, 1), axis=0)
-    return time, np.vstack([np.ones_like(after[:1]), after[:-1]]), after
+    return time, np.insert(after[:-1].T, 0, 1.0, axis=1).T, after
 
 
 def _distinct(sample: Sample) -> tuple[Array, Array, Array]:

@@ -15,14 +15,15 @@ from .._numerics import Array, Seed, Value, quiet
 from .._reporting import aligned, number, unbatch, warn
 from ..designs.base import Design
 from ..designs.observed import IndependentCensoring, RandomCensoring, design_of
-from ..families.base import Family
+from ..families.base import Family, take_models
 from ..intervals.resampling import repeat_test
 from ..likelihood.mle import MLE
 from ..likelihood.verdicts import Verdict
 from ..results.fit import Fit, mle_of
-from ..samples.sample import Sample
+from ..samples.life_table import CACHE
+from ..samples.sample import Sample, sorted_sample
 from ..samples.schemes import still_watched
-from .empirical import gaps, product_limit
+from .empirical import product_limit
 from .residuals import residual_statistics, rounded_up, timed_failures
 from .rounding import Rounding, before_rounding, ties, unrounded
 
@@ -99,24 +100,43 @@ class GoodnessOfFit:
         return "\n".join([*lines, *textwrap.wrap(self.note, 80)])
 
 
+class Curves(NamedTuple):
+    """A sample and a model side by side, as (rows, replicates)."""
+
+    n: Value
+    #: The Kaplan-Meier estimate on the step up to each row, and on the step after it.
+    before: Array
+    after: Array
+    used: Array
+    #: The model's cumulative hazard and distribution function at the last row that has units.
+    H: Array
+    F: Array
+
+    @classmethod
+    def of(cls, sample: Sample, models: Family) -> Curves:
+        time, before, after = product_limit(sample)
+        used = np.atleast_2d(sample.failed + sample.withdrawn).T > 0
+        H = models.cumulative_hazard(time)
+        if not used.all():
+            H = np.maximum.accumulate(np.where(used, H, 0.0), axis=0)
+        return cls(sample.n, before, after, used, H, -np.expm1(-H))
+
+
 @quiet
-def anderson_darling(sample: Sample, models: Family, weight: Array) -> Array:
+def anderson_darling(curves: Curves, weight: Array) -> Array:
     """n times the integral of w (F_KM - F)^2 / (F (1 - F)) dF, wherever Kaplan-Meier is defined.
 
     ``weight`` holds w on the step up to each row, and then on the step after the last.
     """
-    time, before, after = product_limit(sample)
-    used = np.atleast_2d(sample.failed + sample.withdrawn).T > 0
-    H = np.maximum.accumulate(np.where(used, models.cumulative_hazard(time), 0.0), axis=0)
-    F = -np.expm1(-H)
+    n, before, after, _, H, F = curves
     # Summed by parts: on a step at height c the integral is c^2 log F + (1 - c)^2 H - F.
     w, w_next = weight[:-1], weight[1:]
-    steps = xlogy(w * (1 - before) ** 2 - w_next * (1 - after) ** 2, F)
+    steps = (w * (1 - before) ** 2 - w_next * (1 - after) ** 2) * np.log(F + (F == 0))
     steps += (w * before**2 - w_next * after**2) * H - (w - w_next) * F
     left = after[-1]
     end = np.where(left > 0, xlogy((1 - left) ** 2, F[-1]) + left**2 * H[-1] - F[-1], -1.0)
     at_zero = ((F == 0) & (after < 1)).any(axis=0)
-    return np.where(at_zero, np.inf, sample.n * (steps.sum(axis=0) + weight[-1] * end))
+    return np.where(at_zero, np.inf, n * (steps.sum(axis=0) + weight[-1] * end))
 
 
 def statistics(mle: MLE, weighted: bool) -> Array:
@@ -127,15 +147,30 @@ def statistics(mle: MLE, weighted: bool) -> Array:
     A sample with a large distance then gets repeats with large distances, and is seldom rejected.
     """
     sample, models = mle.sample, mle.models
-    gap = gaps(sample, models)
+    size, step = sample.size or 1, max(1, CACHE // sample.time.shape[-1])
+    if size <= step:
+        return _distances(sample, models, weighted)
+    time, failed, withdrawn = sample.time, sample.failed, sample.withdrawn
+    parts = (
+        _distances(
+            sorted_sample(time[s], failed[s], withdrawn[s]), take_models(models, s), weighted
+        )
+        for s in np.array_split(np.arange(size), -(-size // step))
+    )
+    return np.hstack(list(parts))
+
+
+def _distances(sample: Sample, models: Family, weighted: bool) -> Array:
+    curves = Curves.of(sample, models)
+    fitted = 1 - curves.F
+    gap = np.maximum(curves.before - fitted, fitted - curves.after) * curves.used
     if not weighted:
-        even = np.ones((len(gap) + 1, 1))
-        return np.array([gap.max(axis=0), anderson_darling(sample, models, even)])
-    watched = np.vstack([np.ones_like(gap[:1]), np.atleast_2d(still_watched(sample)).T])
-    weight, F = watched**2, models.cdf(np.atleast_2d(sample.time).T)
-    weight /= weight[-1] - (np.diff(weight, axis=0) * F).sum(axis=0)  # its integral dF, by parts
+        return np.array([gap.max(axis=0), anderson_darling(curves, np.ones((len(gap) + 1, 1)))])
+    watched = np.insert(np.atleast_2d(still_watched(sample)), 0, 1.0, axis=1).T
+    weight = watched**2
+    weight /= weight[-1] - (np.diff(weight, axis=0) * curves.F).sum(axis=0)  # its integral dF
     ks = (np.sqrt(watched[:-1]) * gap).max(axis=0)
-    return np.array([ks, anderson_darling(sample, models, weight)])
+    return np.array([ks, anderson_darling(curves, weight)])
 
 
 @quiet

@@ -145,8 +145,9 @@ def failure_times(model: Family, removed: Array, size: int, rng: np.random.Gener
     On the scale of the cumulative hazard every lifetime is standard exponential, so the wait for
     the next failure is exponential with rate equal to the number of units still on test.
     """
-    waits = rng.standard_exponential((len(removed), size)) / at_risk(removed)
-    return model.time_at(np.cumsum(waits, axis=0))
+    waits = rng.standard_exponential((len(removed), size))
+    waits /= at_risk(removed)
+    return model.time_at(np.cumsum(waits, axis=0, out=waits))
 
 
 def likely_failures(n: int, chance: Array) -> int:

@@ -71,7 +71,7 @@ class RandomCensoring(Design, VaryingPlan):
             return time.T, failed.T, withdrawn.T
         life = model.time_at(rng.standard_exponential((self.n, size)))
         if self.ends.ndim == 1:
-            return _censored(life, rng.choice(self.ends, size=life.shape, p=self.chances))
+            return _censored(life, _chosen(self.ends, self.chances, rng.random(life.shape)))
         # The units are alike, so it matters only how many are given each end.
         counts = rng.multinomial(self.n, self.chances).astype(np.intp)
         return _censored(life, np.repeat(self.ends, counts.ravel()).reshape(size, self.n).T)
@@ -122,12 +122,29 @@ class IndependentCensoring(Design):
         return untimed(sample)
 
 
+def _chosen(ends: Array, chances: Array, uniform: Array) -> Array:
+    """What ``Generator.choice`` makes of these uniforms. A table answers for most of them."""
+    below, cells = np.cumsum(chances), 2 ** min(uniform.size.bit_length() // 2 + 5, 16)
+    below /= below[-1]
+    edges = np.searchsorted(below, np.arange(cells + 1) / cells, side="right")
+    table = np.where(edges[:-1] == edges[1:], ends[edges[:-1]], np.nan)
+    chosen = table.take((uniform * cells).astype(np.intp))
+    rest = np.flatnonzero(np.isnan(chosen))
+    chosen.put(rest, ends[np.searchsorted(below, uniform.take(rest), side="right")])
+    return chosen
+
+
 def _censored(life: Array, end: Array) -> Record:
     """The record of units that are each watched until their own ``end``."""
-    time = np.minimum(life, end)
-    order = np.argsort(time, axis=0)
-    failed = np.take_along_axis(life <= end, order, 0)
-    return np.take_along_axis(time, order, 0), failed, ~failed
+    # Times sort as their bits do. With no sign to keep, there is room for a bit for withdrawal.
+    key, one = np.minimum(life, end).view(np.uint64), np.uint64(1)
+    key <<= one
+    key |= life > end
+    key = np.asfortranarray(key)
+    key.sort(axis=0)
+    withdrawn = (key & one).view(np.int64)
+    key >>= one
+    return key.view(float), 1 - withdrawn, withdrawn
 
 
 def common_deadline(sample: Sample) -> TypeI | None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from .sample import Sample
 
 #: Numbers per temporary array: small enough that a pass stays in the processor's cache.
 CACHE = 24_000
+#: With this many rows, passes are quicker if each replicate's rows lie together in memory.
+LONG = 300
 
 
 class LifeTable:
@@ -43,9 +46,9 @@ class LifeTable:
     ) -> None:
         if np.count_nonzero(time) < time.size or np.count_nonzero(units) < units.size:
             idle = (units == 0) | ((time == 0) & (failed == 0))
-            last = np.where(idle, 0.0, time).max(axis=0)
-            time = np.where(idle, np.where(last > 0, last, 1.0), time)
-            units = np.where(idle, 0.0, units)
+            time, units = time * ~idle, units * ~idle  # products are quicker than np.where
+            last = time.max(axis=0)
+            time += idle * np.where(last > 0, last, 1.0)
             lower = None if lower is None else np.where(idle, time, lower)
             entry = None if entry is None else np.where(idle, time, entry)
         self.lower, self.entry = lower, entry
@@ -70,6 +73,8 @@ class LifeTable:
                 vars(part)[name] = value.take(rows)
             elif isinstance(rows, slice):
                 vars(part)[name] = value[..., rows]
+            elif value.ndim == 2 and len(value) >= LONG and value.flags.f_contiguous:
+                vars(part)[name] = value.T.take(rows, axis=0).T
             else:
                 vars(part)[name] = value.take(rows, axis=-1)
         return part
@@ -108,7 +113,8 @@ class LifeTable:
         """The earliest failure time; infinite if there is none."""
         if self.failed.all():
             return self.time.min(axis=0)
-        return np.where(self.failed > 0, self.time, np.inf).min(axis=0)
+        with np.errstate(divide="ignore"):  # only a failure can have time 0
+            return (self.time / (self.failed > 0)).min(axis=0)
 
     @cached_property
     def log_last(self) -> Array:
@@ -196,10 +202,12 @@ def life_table(sample: Sample) -> LifeTable:
     if (table := vars(sample).get("_life_table")) is None:
         failed, withdrawn = _by_column(sample.failed), _by_column(sample.withdrawn)
         failed, withdrawn = [x[:, :1] if x.strides[1] == 0 else x for x in (failed, withdrawn)]
+        plain = sample.lower is None and sample.entry is None and not sample.covariates
+        order: Literal["C", "F"] = "F" if plain and len(failed) >= LONG else "C"
         table = vars(sample)["_life_table"] = LifeTable(
-            np.ascontiguousarray(_by_column(sample.time)),
-            np.ascontiguousarray(failed, dtype=float),
-            np.add(failed, withdrawn, dtype=float, order="C"),
+            np.asarray(_by_column(sample.time), order=order),
+            np.asarray(failed, dtype=float, order=order),
+            np.add(failed, withdrawn, dtype=float, order=order),
             *[x if x is None else _by_column(x) for x in (sample.lower, sample.entry)],
         )
     return table
