@@ -179,10 +179,13 @@ def increasing_root(
     return root
 
 
-def maximise(f: Callable[[Array], Array], nodes: Array, steps: int = 24) -> tuple[Array, Array]:
+def maximise(
+    f: Callable[[Array], Array], nodes: Array, steps: int = 24, *, cheap: bool = False
+) -> tuple[Array, Array]:
     """The highest point of ``f`` in each column: the best node, refined by golden section.
 
     ``nodes`` has one column per problem and must be fine enough to land on the right hill.
+    ``cheap`` says that, for one problem, ``f`` takes little longer at 15 points than at one.
     """
     nodes = np.sort(nodes, axis=0)
     values = nan_low(f(nodes))
@@ -191,6 +194,8 @@ def maximise(f: Callable[[Array], Array], nodes: Array, steps: int = 24) -> tupl
     gap = 1e-9 * np.abs(x)  # nodes this close to the best are copies of it
     left = np.where(nodes < x - gap, nodes, nodes[0]).max(axis=0)
     right = np.where(nodes > x + gap, nodes, nodes[-1]).min(axis=0)
+    while cheap and x.size == 1 and steps >= 4:
+        (left, x, right, fx), steps = _four_steps(f, left, x, right, fx), steps - 4
     for _ in range(steps):
         trial = x + 0.381966 * np.where(right - x > x - left, right - x, left - x)
         value = nan_low(f(trial))
@@ -199,6 +204,20 @@ def maximise(f: Callable[[Array], Array], nodes: Array, steps: int = 24) -> tupl
         x, fx = np.where(better, trial, x), np.where(better, value, fx)
         left, right = np.where(loser < x, loser, left), np.where(loser > x, loser, right)
     return x, fx
+
+
+def _four_steps(f: Callable[[Array], Array], *state: Array) -> Array:
+    """Four steps of golden section, from one call of ``f`` at every point that they could try."""
+    left, x, right, fx = (value.item() for value in state)
+    brackets, trials = [(left, x, right)], []
+    for i in range(15):  # bracket i leads to 2 i + 1 if its trial loses, and to 2 i + 2 if it wins
+        a, x, b = brackets[i]
+        trials.append(t := x + 0.381966 * (b - x if b - x > x - a else a - x))
+        brackets += [(a, x, t), (x, t, b)] if t > x else [(t, x, b), (a, t, x)]
+    values, i = f(np.array(trials)[:, None])[:, 0].tolist(), 0
+    while i < 15:
+        i, fx = (2 * i + 2, values[i]) if values[i] > fx else (2 * i + 1, fx)
+    return np.array([*brackets[i], fx])[:, None]
 
 
 def newton_root(

@@ -51,20 +51,23 @@ class DrawSet:
         return ~np.isnan(self.log_beta[:, 0])
 
     def working(self, quantity: Quantity) -> Array:
-        """The draws of a quantity on its working scale."""
+        """The draws of a quantity on its working scale. The latest are kept for reuse."""
         if isinstance(quantity, Beta):
             return self.log_beta if quantity.power == 1 else quantity.power * self.log_beta
         if isinstance(quantity, Alpha):
             return self.log_alpha
-        beta = np.exp(np.maximum(self.log_beta, -MAX_U))
-        return quantity.working(self.family, self.log_alpha, beta)
-
-    def values(self, quantity: Quantity) -> Array:
-        """The draws of a quantity. The latest are kept, since several summaries often follow."""
         latest = vars(self).get("_latest")
         if latest is None or latest[0] != quantity:
-            latest = vars(self)["_latest"] = quantity, quantity.natural(self.working(quantity))
+            beta = np.exp(np.maximum(self.log_beta, -MAX_U))
+            latest = vars(self)["_latest"] = (
+                quantity,
+                quantity.working(self.family, self.log_alpha, beta),
+            )
         return latest[1]
+
+    def values(self, quantity: Quantity) -> Array:
+        """The draws of a quantity."""
+        return quantity.natural(self.working(quantity))
 
     def each(self, rows: Array, summary: Callable[[Array, Array | None], ArrayLike]) -> Array:
         """Summarise the values and weights of one replicate at a time, within the cache."""
@@ -96,7 +99,10 @@ class DrawSet:
 
     def shortest(self, quantity: Quantity, level: float) -> Array:
         """The ends of the shortest interval that holds this share of the weight."""
-        return self.each(self.values(quantity), partial(chen_shao, level=level))
+        return self.each(
+            self.working(quantity),
+            lambda w, weights: chen_shao(quantity.natural(w), weights, level),
+        )
 
 
 @dataclass(frozen=True)
@@ -111,13 +117,10 @@ class _Averages(Centred):
         return self.quantity.limits[1]
 
     def plain_log_power(self, k: float) -> Array:
-        def power(x: Array) -> Array:  # NumPy is much faster for the powers 1/2, 1 and 2
-            return x**k if k > 0 else 1 / x**-k
-
-        return self._plain(power, self.quantity.log, "power", k)
+        return self._plain(self.quantity.log, "power", k)
 
     def plain_log_mgf(self, s: float) -> Array:
-        return self._plain(lambda x: np.exp(s * x), self.quantity.natural, "mgf", s)
+        return self._plain(self.quantity.natural, "mgf", s)
 
     def mean_log(self) -> Array:
         return self._unless_infinite(self.draws.each(self._logs, mean), "log", 1)
@@ -131,16 +134,14 @@ class _Averages(Centred):
     def _logs(self) -> Array:
         return self.quantity.log(self.draws.working(self.quantity))
 
-    def _plain(
-        self, term: Callable[[Array], Array], scale: Callable[[Array], Array], kind: str, k: float
-    ) -> Array:
-        """The log of the mean of term(value), which is also exp(k * scale(working value))."""
+    def _plain(self, scale: Callable[[Array], Array], kind: str, k: float) -> Array:
+        """The log of the mean of exp(k * scale(working value))."""
         draws = self.draws
-        values = draws.values(self.quantity)
-        means = np.log(draws.each(values, lambda x, weights: mean(term(x), weights)))
+        working = draws.working(self.quantity)
+        means = np.log(draws.each(working, lambda w, weights: mean(np.exp(k * scale(w)), weights)))
         if (np.abs(means) > 300).any():  # near the limits of a float, so stay with logs
             means = draws.each(
-                draws.working(self.quantity),
+                working,
                 lambda w, weights: log_mean_exp(k * scale(w), weights),
             )
         return self._unless_infinite(means, kind, k)

@@ -6,11 +6,11 @@ from abc import ABC, abstractmethod
 from typing import cast
 
 import numpy as np
-from scipy.special import ndtri
+from scipy.special import digamma, ndtri, zeta
 
-from .._numerics import ALL, BOUND, Array, Rows, derivative, increasing_root, maximise
-from ..quantities import Beta, Quantity
-from .conditional import Continuous, Known
+from .._numerics import ALL, BOUND, Array, Rows, derivative, increasing_root, maximise, newton_root
+from ..quantities import Alpha, Beta, Quantity
+from .conditional import Continuous, GammaLaw, Known
 from .moments import working
 from .nodal import NodalLaw
 from .quadrature import Grid
@@ -115,6 +115,31 @@ def _outruns(grid: Grid, quantity: Quantity) -> bool:
     return ((grid.weight[1:] * jumps).sum(axis=0) > 1e-4).any()
 
 
+class OfGammaAlpha(Mixture):
+    """Alpha itself, when its law given beta is gamma. The cumulants then start Newton's method."""
+
+    law: GammaLaw
+
+    def quantile(self, p: Array) -> Array:
+        if np.minimum(p, 1 - p).min() < 1e-6:  # so far out, the cumulants say little
+            return super().quantile(p)
+        law, weight, score = self.law, self.weight, ndtri(p)
+        level = (weight * law.log_rate).sum(axis=0)
+        apart = level - law.log_rate
+        spread = np.sqrt((weight * apart * apart).sum(axis=0) + zeta(2, law.shape))
+        third = (weight * apart * apart * apart).sum(axis=0) - 2 * zeta(3, law.shape)
+        centre, skew = digamma(law.shape) - level, np.clip(third / spread**3, -1, 1)
+
+        def miss(x: Array, rows: Rows) -> tuple[Array, Array]:  # on the normal scale
+            part = GammaLaw(law.shape[rows], law.log_rate[:, rows])
+            w, share = centre[rows] + spread[rows] * x, weight[:, rows]
+            found = ndtri(np.minimum((share * part.tail(w, -1, ALL)).sum(axis=0), 1.0))
+            density = spread[rows] * (share * part.density(w)).sum(axis=0)
+            return score[rows] - found, -density * np.sqrt(2 * np.pi) * np.exp(found * found / 2)
+
+        return centre + spread * newton_root(miss, score + skew * (score * score - 1) / 6)
+
+
 class FunctionOfBeta(Marginal):
     """A quantity with alpha known. It need not be monotone, so it is taken cell by cell."""
 
@@ -144,4 +169,8 @@ def marginal(grid: Grid, quantity: Quantity) -> Marginal:
     """The kind of marginal that suits this quantity."""
     if isinstance(quantity, Beta):
         return OfBeta(grid, quantity)
+    if isinstance(quantity, Alpha) and isinstance(law := grid.law, GammaLaw):
+        used = (grid.weight > 1e-14).any(axis=1)
+        if law.shape.min() >= 1 and (np.abs(law.log_rate[used]) < 1e4).all():
+            return OfGammaAlpha(grid, quantity)
     return (FunctionOfBeta if isinstance(grid.law, Known) else Mixture)(grid, quantity)

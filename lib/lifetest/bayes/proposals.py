@@ -21,8 +21,10 @@ FREEDOM = 4
 
 def standard_t(dimensions: int, size: int, rng: np.random.Generator) -> Array:
     """Normal vectors over the root of a mean chi-square, which is a sum of exponentials."""
-    chi_square = 2 * rng.standard_exponential((FREEDOM // 2, size)).sum(axis=0)
-    return rng.standard_normal((dimensions, size)) * np.sqrt(FREEDOM / chi_square)
+    half_chi_square = rng.standard_exponential((FREEDOM // 2, size)).sum(axis=0)
+    normal = rng.standard_normal((dimensions, size))
+    normal *= np.sqrt(FREEDOM / 2 / half_chi_square)
+    return normal
 
 
 @dataclass(frozen=True)

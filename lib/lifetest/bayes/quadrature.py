@@ -12,12 +12,13 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.interpolate import CubicSpline, PPoly
+from scipy.interpolate import PPoly
+from scipy.linalg.lapack import dgtsv
 
 from .._numerics import ALL, Array, Rows, maximise, nan_low, pick, solve
 from .._reporting import warn
 from .conditional import AlphaLaw, GammaLaw
-from .density import MAX_U, UNSETTLED, Density
+from .density import MAX_U, UNSETTLED, Conjugate, Density
 from .precise import DEPTH, log_sum
 
 #: The log of a factor on the integrand, as a function of u and of alpha's law there.
@@ -167,17 +168,17 @@ class Grid:
     @cached_property
     def _cumulative(self) -> PPoly:
         """The distribution function along [0, 1]: the integral of a spline through the weights."""
-        s = np.linspace(0, 1, len(self.u))
-        spline = CubicSpline(s, self.weight * (len(s) - 1)).antiderivative()
-        spline.c /= spline(1.0)
-        return spline
-
-    def _cdf_at(self, s: Array, rows: Array) -> Array:
-        cells = len(self.u) - 1
-        cell = np.clip(s * cells, 0, cells - 1).astype(np.intp)
-        a, b, c, d, e = self._cumulative.c[:, cell, rows]
-        h = s - cell / cells
-        return (((a * h + b) * h + c) * h + d) * h + e
+        y, cells = self.weight, len(self.u) - 1
+        rise, slope = np.diff(y, axis=0), _spline_slopes(y)
+        near, far = slope[:-1], slope[1:]
+        terms = np.array(
+            [(near + far - 2 * rise) / 4, rise - (2 * near + far) / 3, near / 2, y[:-1]]
+        )
+        mass = terms.sum(axis=0)
+        total = np.cumsum(mass, axis=0)
+        terms *= float(cells) ** np.arange(4, 0, -1)[:, None, None]
+        quartics = np.vstack([terms, [total - mass]]) / total[-1]
+        return PPoly.construct_fast(quartics, np.arange(cells + 1) / cells)
 
     def table(self, cells: int) -> tuple[Array, Array]:
         """u at the ends of so many fine cells, and the posterior probability below each."""
@@ -189,13 +190,28 @@ class Grid:
 
     def u_quantile(self, p: Array) -> Array:
         """The quantile of u at one probability for each replicate."""
-        every = np.arange(p.size)
+        quartics, width = self._cumulative.c, 1 / (len(self.u) - 1)
+        after = np.vstack([quartics[-1, 1:], np.ones(p.size)]) - p
+        cell = (after >= 0).argmax(axis=0)
+        terms = quartics[:, cell, np.arange(p.size)]
+        terms[-1] -= p
+        powers = np.arange(4.0, -1, -1)[:, None]
 
-        def miss(s: Array, rows: Rows) -> Array:
-            return self._cdf_at(s, every[rows]) - p[rows]
+        def miss(h: Array, rows: Rows) -> Array:
+            return (terms[:, rows] * h**powers).sum(axis=0)
 
-        s = solve(miss, np.zeros(p.size), np.ones(p.size), -p, 1 - p, 1e-10)
-        return _u_at(self.chart, s)
+        h = solve(
+            miss, np.zeros(p.size), np.full(p.size, width), terms[-1], pick(after, cell), 1e-10
+        )
+        return _u_at(self.chart, cell * width + h)
+
+
+def _spline_slopes(y: Array) -> Array:
+    """The slopes of SciPy's ``CubicSpline`` at nodes 1 apart, without the cost of its checks."""
+    middle, beside = np.full(len(y), 4.0), np.ones(len(y) - 1)
+    middle[[0, -1]], beside[0] = 1.0, 2.0
+    first, last = (4 * y[1] + y[2] - 5 * y[0]) / 2, (5 * y[-1] - 4 * y[-2] - y[-3]) / 2
+    return dgtsv(beside[::-1], middle, beside, np.vstack([first, 3 * (y[2:] - y[:-2]), last]))[3]
 
 
 def _chart(density: Density, height: Callable[[Array], Array]) -> tuple[Array, Array, Array, Array]:
@@ -207,7 +223,8 @@ def _chart(density: Density, height: Callable[[Array], Array]) -> tuple[Array, A
     guess = np.log((shape + data.d) / rate) if rate else scan[-1]
     nodes = np.vstack([scan, scan[8] + ladder, guess + ladder])
     nodes = np.clip(nodes, -MAX_U, MAX_U)
-    mode, top = maximise(height, nodes, steps=20 if data.n.max() + shape < 1e3 else 32)
+    cheap = isinstance(density, Conjugate) and len(data.time) < 500
+    mode, top = maximise(height, nodes, 20 if data.n.max() + shape < 1e3 else 32, cheap=cheap)
 
     steps = np.vstack([_STEPS / np.sqrt(data.d + shape + 1), _STEPS[-1] + 0 * mode])
     u = np.sort(np.vstack([nodes, mode - steps, mode + steps, _FAR + 0 * mode]), axis=0)

@@ -14,6 +14,7 @@ from .nodal import NodalLaw
 from .proposals import FREEDOM, Student, joint_shape, log_bound, standard_t
 from .quadrature import Grid
 from .table import each_density
+from .weighted import order_of
 
 
 class Drawn(NamedTuple):
@@ -27,7 +28,8 @@ def conditional(grid: Grid, size: int, rng: np.random.Generator) -> Iterator[Dra
     """Beta by inverting its marginal distribution function; then alpha given beta."""
     nodes, below = grid.table(max(2048, len(grid.u) - 1))
     for i, density in enumerate(_each(grid, size)):
-        u = np.interp(np.sort(rng.random(size)), below[:, i], nodes[:, i])
+        p = rng.random(size)
+        u = np.interp(p.take(order_of(p)), below[:, i], nodes[:, i])
         rng.shuffle(u)  # they were sorted only to make the search of the table fast
         if isinstance(density, Conjugate):
             yield Drawn(density.draw_log_alpha(density.at(u)[1], rng), u)
@@ -80,7 +82,7 @@ def rejection(grid: Grid, size: int, rng: np.random.Generator) -> Iterator[Drawn
             if log_chance.max() > 0:
                 raise ArithmeticError("The envelope fell below the posterior; use another sampler.")
             accept = np.flatnonzero(-rng.standard_exponential(u.size) < log_chance)  # log uniform
-            kept.append([u[accept], log_rate[accept]])
+            kept.append([u.take(accept), log_rate.take(accept)])
             tried, accepted = tried + u.size, accepted + accept.size
         u, log_rate = np.hstack(kept)[:, :size]
         yield Drawn(density.draw_log_alpha(log_rate, rng), u, None, accepted / tried)
@@ -125,14 +127,17 @@ def independence(
     kept = steps[:, -length:].ravel()
     for i, density in enumerate(_each(grid, size)):
         z = standard_t(2, steps.size, rng)
-        u, x = mean[:, i, None] + np.einsum("ij,js->is", factor[..., i], z)
-        log_proposal = -(FREEDOM + free.sum()) / 2 * np.log(FREEDOM + (z[free] ** 2).sum(axis=0))
+        u, x = point = np.einsum("ij,js->is", factor[..., i], z)
+        point += mean[:, i, None]
+        squares = FREEDOM + sum(z[j] * z[j] for j in np.flatnonzero(free))
+        log_proposal = -(FREEDOM + free.sum()) / 2 * np.log(squares)
         # The Hastings ratio is posterior / proposal at the new point over that at the current one.
         log_ratio = density.joint(x, u) - log_proposal
         bar = log_ratio + rng.standard_exponential(steps.size)  # less the log of a uniform
         bar[steps[:, 0]] = np.inf  # each chain starts at its first proposal
         state = run_chain(log_ratio, bar)[kept]
-        yield Drawn(density.log_alpha(x[state], u[state]), u[state], None, np.mean(state == kept))
+        u, x = point.take(state, axis=1)
+        yield Drawn(density.log_alpha(x, u), u, None, np.count_nonzero(state == kept) / size)
 
 
 def run_chain(log_ratio: Array, bar: Array) -> Array:

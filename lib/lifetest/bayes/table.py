@@ -47,23 +47,28 @@ def _cubic(coefficients: Array, cell: Array, x: Array) -> Array:
 
 
 def each_density(grid: Grid, draws: int) -> Iterator[Conjugate]:
-    """Each replicate's conjugate density in turn, tabulated if the draws are enough to repay that.
-
-    Each cell of a spline is checked against the density at its middle, and unused if it is out.
-    """
+    """Each replicate's conjugate density in turn, tabulated if the draws will repay that."""
     density, size = cast(Conjugate, grid.density), grid.u.shape[1]
     ones = (density.take(slice(i, i + 1)) for i in range(size))
     if draws < 8 * CELLS or density.known_u is not None:
         yield from ones
         return
+    if "_splines" not in vars(grid):  # kept for the next sampler
+        vars(grid)["_splines"] = _splines(grid)
+    start, step, cubics = vars(grid)["_splines"]
+    for i, one in enumerate(ones):
+        yield Tabulated(one.likelihood, one.prior, None, start[i], step[i], cubics[i])
+
+
+def _splines(grid: Grid) -> tuple[Array, Array, Array]:
+    """Each cell is checked against the density at its middle, and unused if it is out."""
     bulk = grid.log_weight > -18
     start, stop = np.where(bulk, grid.u, np.inf).min(0), np.where(bulk, grid.u, -np.inf).max(0)
     step = (stop - start) / CELLS
-    values = np.array(density.at(start + step * np.arange(0, CELLS + 0.5, 0.5)[:, None]))
+    values = np.array(grid.density.at(start + step * np.arange(0, CELLS + 0.5, 0.5)[:, None]))
     knots = np.where(np.isfinite(values), values, 0.0)[:, ::2]
     spline = CubicSpline(np.arange(CELLS + 1), knots, axis=1)
     good = (np.abs(spline(np.arange(CELLS) + 0.5) - values[:, 1::2]) < TOLERANCE).all(axis=0)
-    cubics = np.full((size, 2, 4, CELLS + 2), np.nan)
+    cubics = np.full((step.size, 2, 4, CELLS + 2), np.nan)
     cubics[..., 1:-1] = np.where(good[:, None], spline.c, np.nan).transpose(3, 2, 0, 1)
-    for i, one in enumerate(ones):
-        yield Tabulated(one.likelihood, one.prior, None, start[i], step[i], cubics[i])
+    return start, step, cubics

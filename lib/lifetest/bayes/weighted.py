@@ -24,17 +24,41 @@ def log_mean_exp(terms: Array, weights: Array | None) -> float:
     return top if np.isinf(top) else top + np.log(mean(np.exp(terms - top), weights))
 
 
+def order_of(values: Array) -> Array:
+    """The order of many draws: a radix sort in single precision, which is then mended."""
+    if values.size < 1000:
+        return np.argsort(values)
+    bits = values.astype(np.float32).view(np.int32)
+    bits ^= (bits >> 31) & 0x7FFFFFFF  # so that negative numbers sort as their bits do
+    order = np.lexsort((bits.astype(np.uint16), (bits >> 16).astype(np.int16)))
+    return order.take(np.argsort(values.take(order), kind="stable"))
+
+
+def _ranked(values: Array, rank: int) -> float:
+    """``np.sort(values)[rank]``. A few of the draws give a bar, and only those beyond it count."""
+    few, tail = np.sort(values[:: values.size // 128]), min(rank, values.size - 1 - rank)
+    place = min(tail * few.size // values.size * 3 // 2 + 5, few.size - 1)
+    if rank == tail:
+        beyond, index = values.compress(values <= few[place]), tail
+    else:
+        beyond, index = values.compress(~(values < few[-1 - place])), -1 - tail
+    return np.partition(beyond, index)[index] if beyond.size > tail else np.sort(values)[rank]
+
+
 def in_order(values: Array, weights: Array | None) -> tuple[Array, Array]:
     """The draws sorted, with the weight at or below each."""
     if weights is None:
         return np.sort(values), np.arange(1.0, values.size + 1) / values.size
-    order = np.argsort(values)
+    order = order_of(values)
     total = np.cumsum(weights[order])
     return values[order], total / total[-1]
 
 
 def quantiles(values: Array, weights: Array | None, p: list[float]) -> Array:
     """For each p, the least draw with at least that weight at or below it."""
+    if weights is None and values.size >= 2000 and len(p) <= 2:
+        ranks = np.ceil(np.subtract(p, 1e-12) * values.size).clip(1).astype(np.intp) - 1
+        return np.array([_ranked(values, rank) for rank in ranks.tolist()])
     x, total = in_order(values, weights)
     return x[np.searchsorted(total, np.subtract(p, 1e-12))]
 

@@ -115,7 +115,7 @@ class Draws(ModelSummaries):
     def values(self, target: Target) -> Array:
         """The draws of a parameter, or of survival, hazard or a quantile."""
         quantity = self._quantity(target)
-        return self._rows(quantity.natural(self._draws.working(quantity)))
+        return self._rows(self._draws.values(quantity)).copy()
 
     def effective_size(self, target: Target | None = None) -> Value:
         """How many independent draws these are worth.

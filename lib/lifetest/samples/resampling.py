@@ -39,11 +39,13 @@ def resample_failures(joint: JointSample, owner: Array, rng: np.random.Generator
     # The row of every failure, replicate after replicate; a spare row takes unwanted draws.
     listed = np.repeat(np.tile(np.arange(len(time)), used.size), failed.T.ravel().astype(np.intp))
     picks = (rng.random((r.max(), size)) * r[owner]).astype(np.intp)
-    row = listed[picks + (np.cumsum(r) - r)[owner]]
+    picks += (np.cumsum(r) - r)[owner]
+    cell = (listed * size).take(picks)
     if r.min() < r.max():
-        row[np.arange(r.max())[:, None] >= r[owner]] = len(time)
-    drawn = np.bincount((row * size + np.arange(size)).ravel(), minlength=(len(time) + 1) * size)
-    time, drawn = time[:, owner], drawn.reshape(-1, size)[:-1]
+        cell[np.arange(r.max())[:, None] >= r[owner]] = len(time) * size
+    cell += np.arange(size)
+    drawn = np.bincount(cell.ravel(), minlength=(len(time) + 1) * size)
+    time, drawn = time.take(owner, axis=1), drawn.reshape(-1, size)[:-1]
     end = (time * (drawn > 0)).max(axis=0)
     cuts, groups = np.cumsum([len(part) for part in times])[:-1], {}
     for (label, n), t, d in zip(
@@ -54,6 +56,6 @@ def resample_failures(joint: JointSample, owner: Array, rng: np.random.Generator
     ):
         withdrawn = np.zeros((len(t) + 1, size), dtype=np.int64)
         withdrawn[-1] = np.maximum(n - d.sum(axis=0), 0)
-        t, d = np.vstack([np.minimum(t, end), end]), np.pad(d, ((0, 1), (0, 0)))
+        t, d = np.vstack([np.minimum(t, end), end]), np.vstack([d, withdrawn[:1] * 0])
         groups[label] = sorted_sample(t.T, d.T, withdrawn.T)
     return joint_sample(groups, None)

@@ -7,7 +7,7 @@ Apaloo (2015). The intervals and the exact posterior are additions.
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from ..designs.classical import TypeII
 from ..families import Chen
 from ..families.base import Family
 from ..results.fitting import fit
+from ..results.posterior import Posterior
 from ..samples.sample import Sample
 from .priors import posterior
 from .study import Estimator, Study
@@ -37,9 +38,15 @@ def likelihood(batch: Sample, model: Family, rng: np.random.Generator) -> Iterat
         yield Estimate("profile", name, interval=fitted.interval(name, "profile"))
 
 
+@lru_cache(maxsize=1)
+def _posterior(batch: Sample) -> Posterior:
+    """A block's posterior, which four estimators share."""
+    return posterior(batch, Chen, PRIOR)
+
+
 def exact(batch: Sample, model: Family, rng: np.random.Generator) -> Iterator[Estimate]:
     """The posterior mean and equal-tailed interval, by quadrature."""
-    post = posterior(batch, Chen, PRIOR)
+    post = _posterior(batch)
     for name in Chen.parameters:
         yield Estimate("exact posterior", name, post.estimate(name), post.interval(name))
 
@@ -48,7 +55,7 @@ def sampled(
     batch: Sample, model: Family, rng: np.random.Generator, *, method: str, draws: int
 ) -> Iterator[Estimate]:
     """The posterior mean and equal-tailed interval, from one sampler's draws."""
-    drawn = posterior(batch, Chen, PRIOR).draw(draws, method, rng=rng)
+    drawn = _posterior(batch).draw(draws, method, rng=rng)
     for name in Chen.parameters:
         yield Estimate(method, name, drawn.estimate(name), drawn.interval(name))
 
