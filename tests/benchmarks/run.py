@@ -31,6 +31,7 @@ def main():
     sys.path.append(str(ROOT / "tests" / "support"))
     import pandas as pd
 
+    import corners
     import field_fits
     import fits
     import lifetest
@@ -48,6 +49,7 @@ def main():
         "field": lambda: field_fits.field_fits(*((3, 5000) if quick else (40, 50_000))),
         "regression": lambda: field_fits.large_regressions([10**4] if quick else [10**5, 10**6]),
         "posterior": lambda: posteriors.posteriors(0.1 if quick else posteriors.RELATIVE_ERROR),
+        "corners": lambda: corners.corners(1 if quick else 3),
         "workers": lambda: scaling.workers(10 if quick else 300),
         "large": lambda: scaling.one_large_sample([10**4, 10**5] if quick else [10**6, 10**7]),
     }
