@@ -49,5 +49,7 @@ def stirling_error(a: Array) -> Array:
 
 def log_gamma_ratio(a: Array, k: float) -> Array:
     """log(Gamma(a + k) / Gamma(a)), however large a is; infinite unless a + k is positive."""
+    if k == 1:
+        return np.log(a)
     stirling = (a + k - 0.5) * np.log1p(k / a) + k * (np.log(a) - 1)
     return np.where(a + k > 0, stirling + stirling_error(a + k) - stirling_error(a), np.inf)

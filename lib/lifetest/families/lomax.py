@@ -77,16 +77,17 @@ class LomaxKernel(Kernel):
 def em_step(data: LifeTable, point: Array, free: tuple[str, ...]) -> Array:
     """Update alpha and then beta, each after its own E-step. Neither can lower the likelihood."""
     alpha, beta = np.exp(point)
-    grown = 1 + beta * data.time
+    grown = beta * data.time
+    grown += 1
     if "alpha" in free:
         # E[log(1 + beta Z) | Z > w] = log(1 + beta w) + 1 / alpha
         log_total = data.over_units(np.log(grown)) + (data.n - data.d) / alpha
         alpha = data.n / log_total
     if "beta" in free:
         # E[Z / (1 + beta Z) | Z > w] = (w + 1 / (beta (alpha + 1))) / (1 + beta w)
-        shrunk = 1 / grown
+        shrunk = np.divide(1, grown, out=grown)
         hidden = (data.over_units(shrunk) - data.over_failures(shrunk)) / (beta * (alpha + 1))
-        ratio_total = data.over_units(data.time * shrunk) + hidden
+        ratio_total = data.over_units(np.multiply(data.time, shrunk, out=shrunk)) + hidden
         beta = data.n / ((alpha + 1) * ratio_total)
     return np.log([alpha, beta])
 
