@@ -53,4 +53,4 @@ def test_at_the_pareto_limit_only_units_that_have_entered_are_predicted(family):
     assert tuple(ends) == pytest.approx(pareto.interval(0.95))
     new = lt.predict(fit, method="plug-in")
     assert np.isnan(tuple(new)).all()
-    assert "Pareto" in new.note
+    assert "late-entry limit" in new.note

@@ -9,7 +9,7 @@ import pytest
 
 import checkpointed
 import lifetest as lt
-from checkpointed import STUDIES, results, study
+from checkpointed import FITTED, STUDIES, results, study
 from oracles import DATA
 
 pytestmark = pytest.mark.filterwarnings("error::lifetest.LifetestWarning")
@@ -68,7 +68,7 @@ def test_version_2_tells_one_result_from_another(resume, name):
 @pytest.mark.parametrize("version", [1, 2])
 def test_another_study_is_refused(resume, version):
     with pytest.raises(ValueError, match=r"differs in its estimators\."):
-        resume(study(checkpointed.inputs()[1:]), version, "inputs")
+        resume(study(checkpointed.inputs()[:1]), version, "inputs")
     changed = study(0, checkpointed.Noted(9, 4, operator="day"), checkpointed.LinearHazard(0.1, 9))
     with pytest.raises(ValueError, match=r"differs in its designs and models\."):
         resume(changed, version, "own")
@@ -96,3 +96,51 @@ def test_a_new_field_counts_once_it_is_used(resume, monkeypatch, version, cls, d
     monkeypatch.setattr(cls, "later", value)
     with pytest.raises(ValueError, match="differs in its estimators"):
         resume(STUDIES["inputs"](), version, "inputs")
+
+
+@pytest.fixture(params=FITTED)
+def fitted(request, tmp_path):
+    """A study that holds a fit, whose last digits were different in the release that stored it."""
+    shutil.copytree(DATA / "checkpoints" / "v1" / request.param, tmp_path, dirs_exist_ok=True)
+    (tmp_path / "cell0-block1.npz").unlink()
+    return FITTED[request.param]
+
+
+def test_a_study_of_a_fitted_model_resumes_and_keeps_its_blocks(fitted, tmp_path):
+    stored = (tmp_path / "cell0-block0.npz").read_bytes()
+    table = fitted().run(checkpoint=tmp_path)
+    assert table["mean"].tolist() == pytest.approx(fitted().run()["mean"].tolist())
+    assert (tmp_path / "cell0-block0.npz").read_bytes() == stored
+
+
+@pytest.mark.parametrize("migrated", [False, True])
+def test_a_fit_of_other_data_is_another_study(fitted, tmp_path, migrated):
+    if migrated:
+        fitted().run(checkpoint=tmp_path)
+    with pytest.raises(ValueError, match=f"differs in its {fitted.args[1]}"):
+        fitted(end=12.0).run(checkpoint=tmp_path)
+
+
+def test_version_2_allows_for_the_last_digits_of_a_fit_but_not_for_an_edit(tmp_path):
+    make = FITTED["fitted-models"]
+    first = make().run(checkpoint=tmp_path)
+    assert make(end=6.0 + 1e-9).run(checkpoint=tmp_path).equals(first)
+    [inner] = make().estimators
+    edited = lt.Study(make().designs, make().models, lambda *x: inner(*x), replicates=8, block=4)
+    with pytest.raises(ValueError, match="differs in its .*estimators"):  # though it gives the same
+        edited.run(checkpoint=tmp_path)
+
+
+def test_blocks_added_after_a_replay_belong_to_the_study_that_added_them(tmp_path):
+    def estimator(batch, model, rng):
+        return lt.Estimate("MLE", "beta", lt.fit(batch, lt.Weibull).params["beta"])
+
+    def make(beta):
+        models = [lt.Weibull(1, 2), lt.Weibull(1, beta)]
+        return lt.Study(lt.TypeII(5, 3), models, estimator, replicates=3)
+
+    make(1 / 3).run(checkpoint=tmp_path)
+    (tmp_path / "cell1-block0.npz").unlink()
+    make(2 / 3).run(checkpoint=tmp_path)  # nothing stored depends on that model
+    with pytest.raises(ValueError, match="differs in its models"):
+        make(1 / 3).run(checkpoint=tmp_path)

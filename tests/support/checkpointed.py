@@ -8,6 +8,7 @@ the `lib` of a release that writes it first on the path, and name a new folder:
 
 import sys
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import lifetest as lt
@@ -71,6 +72,28 @@ STUDIES = {
     "joint": lambda: study(0, lt.JointTypeII(SIZES, 5), [{"X": MODELS[0], "Y": MODELS[2]}]),
 } | {name: lambda make=make: study(make()) for name, make in results().items()}
 
+
+def fitted_study(family, part, end=6.0):
+    """A study in which one part holds a fitted model, or a figure computed from it."""
+    times = [0.1, 0.15, 0.3, 0.5, 0.9, 1.4, 2.2, end]
+    times = [3 + t for t in times] if family is lt.Gompertz else times
+    found = lt.fit(lt.Sample(times), family).model
+    other = found if part == "estimators" else MODELS[1]
+
+    def estimator(batch, model, rng):
+        yield lt.Estimate("MLE", "beta", lt.fit(batch, lt.Weibull).params["beta"], truth=1)
+        yield lt.Estimate("first", "S", other.survival(1 + batch.time[:, 0]), truth=1)
+
+    design = lt.TypeI(12, found.quantile(0.1)) if part == "designs" else lt.TypeII(12, 9)
+    model = found if part == "models" else lt.Weibull(1, 0.5)
+    return lt.Study(design, model, estimator, replicates=8, block=4)
+
+
+FITTED = {
+    f"fitted-{part}": partial(fitted_study, family, part)
+    for family, part in [(lt.Lomax, "models"), (lt.Gompertz, "designs"), (lt.BurrXII, "estimators")]
+}
+
 if __name__ == "__main__":
-    for name, make in STUDIES.items():
+    for name, make in (STUDIES | FITTED).items():
         make().run(checkpoint=Path(sys.argv[1], name))

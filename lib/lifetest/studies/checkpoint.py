@@ -11,9 +11,11 @@ import io
 import json
 import os
 import platform
+import re
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,6 +27,7 @@ from . import identity_v1
 from .folders import check_writable, write_atomically
 from .functions import compiled, source
 from .identity import Reader, digest
+from .replay import reproduces
 
 FORMAT = "lifetest-checkpoint"
 VERSION = 2
@@ -48,45 +51,60 @@ class Ingredients(NamedTuple):
     #: The replicates, seed and block size.
     settings: dict[str, int]
 
-    def hashes(self, read: Reader = compiled) -> dict[str, str]:
+    def hashes(self, read: Reader = compiled, *, figures: bool = True) -> dict[str, str]:
         """A hash of each part. Blocks are stored by position, so labels do not count."""
-        return {
-            "designs": digest(list(self.designs.values()), read),
-            "models": digest(list(self.models.values()), read),
-            "estimators": digest(self.estimators, read),
+        parts = {
+            "designs": list(self.designs.values()),
+            "models": list(self.models.values()),
+            "estimators": self.estimators,
         }
+        return {name: digest(part, read, figures=figures) for name, part in parts.items()}
 
 
 class Checkpoint:
-    """Open the folder for the study with these ingredients, creating it if need be."""
+    """Open the folder for the study with these ingredients, creating it if need be.
 
-    def __init__(self, folder: str | os.PathLike[str], study: Ingredients) -> None:
+    ``run`` computes a block from its cell and number, for when the hashes leave a doubt.
+    """
+
+    def __init__(
+        self, folder: str | os.PathLike[str], study: Ingredients, run: Callable[[int, int], Block]
+    ) -> None:
         self.folder = Path(folder)
         self.hashes = study.hashes()
         manifest = self.folder / "study.json"
         if manifest.exists():
-            self._check(manifest, study)
+            if unsure := self._check(manifest, study):
+                self._replay(run, len(study.designs) * len(study.models), unsure)
+                with suppress(OSError):  # where nothing can be written, no block is added either
+                    self._describe(study)
             return
         if self.folder.is_file() or any(p.suffix != ".partial" for p in self.folder.glob("*")):
             raise ValueError(f"{self.folder} exists and is not a checkpoint; choose a new folder.")
         check_writable(self.folder, "the checkpoint")
         self.folder.mkdir(parents=True, exist_ok=True)
+        self._describe(study)
+
+    def _describe(self, study: Ingredients) -> None:
         header = {
             "format": FORMAT,
             "version": VERSION,
             "study": self.hashes | study.settings,
             "python": _python(),
             "source": study.hashes(source),
+            "outline": study.hashes(source, figures=False),
         }
-        write_atomically(manifest, json.dumps(header, indent=1).encode())
+        write_atomically(self.folder / "study.json", json.dumps(header, indent=1).encode())
 
-    def _check(self, manifest: Path, study: Ingredients) -> None:
+    def _check(self, manifest: Path, study: Ingredients) -> list[str]:
+        """Refuse another study. Return the parts that may differ only in computed figures."""
         try:
             header = json.loads(manifest.read_bytes())
             kind, version = header["format"], header["version"]
             stored = dict(header["study"]) if version in (1, VERSION) else {}
             if version == VERSION:
                 python, by_source = header["python"], dict(header["source"])
+                outline = dict(header.get("outline", {}))
         except (ValueError, KeyError, TypeError):
             kind = None
         if kind != FORMAT:
@@ -98,18 +116,17 @@ class Checkpoint:
             )
         unchecked: dict[str, set[str]] = {}
         if version == 1:
-            changed, unchecked = _changed_since_version_1(stored, study)
+            changed, unchecked, unsure = _changed_since_version_1(stored, study)
         else:
             changed = [name for name, value in self.hashes.items() if stored.get(name) != value]
             if changed and python != _python():  # which compiles the same text differently
                 now = study.hashes(source)
                 changed = [name for name in changed if by_source.get(name) != now[name]]
+            now = study.hashes(source, figures=False) if changed else {}
+            unsure = [name for name in changed if outline.get(name) == now[name]]
         changed += [name for name, value in study.settings.items() if stored.get(name) != value]
-        if changed:
-            raise ValueError(
-                f"The checkpoint {self.folder} belongs to a different study: it differs in its "
-                f"{' and '.join(changed)}. Choose a new folder, or delete it to start again."
-            )
+        if changed != unsure:
+            raise self._different(changed)
         for name, results in unchecked.items():
             warn(
                 f"The checkpoint {self.folder} has format version 1, and its {name} cannot be "
@@ -117,6 +134,28 @@ class Checkpoint:
                 "release holds differently. Nothing else differs, so it is resumed. If you have "
                 f"edited the {name} or what they read, delete it and start again."
             )
+        return unsure
+
+    def _replay(self, run: Callable[[int, int], Block], cells: int, unsure: list[str]) -> None:
+        """Refuse the study unless it reproduces one stored block of each cell."""
+        checked = set()
+        for path in sorted(self.folder.glob("cell*-block*.npz")):
+            cell, block = map(int, re.findall(r"\d+", path.stem)[:2])
+            if cell in checked or (stored := self.load(cell, block)) is None:
+                continue
+            checked.add(cell)
+            if not (
+                cell < cells
+                and np.array_equal(stored.keys, (fresh := run(cell, block)).keys)
+                and reproduces(stored.values, fresh.values, intervals=unsure != ["models"])
+            ):
+                raise self._different(unsure)
+
+    def _different(self, parts: list[str]) -> ValueError:
+        return ValueError(
+            f"The checkpoint {self.folder} belongs to a different study: it differs in its "
+            f"{' and '.join(parts)}. Choose a new folder, or delete it to start again."
+        )
 
     def _path(self, cell: int, block: int) -> Path:
         return self.folder / f"cell{cell}-block{block}.npz"
@@ -146,15 +185,18 @@ def _python() -> str:
 
 def _changed_since_version_1(
     stored: dict[str, Any], study: Ingredients
-) -> tuple[list[str], dict[str, set[str]]]:
-    """The parts that differ, and those that cannot be checked with the results that prevent it."""
+) -> tuple[list[str], dict[str, set[str]], list[str]]:
+    """The parts that differ, those that cannot be checked, and those to be judged by a replay.
+
+    The second kind come with the results that prevent a check. The third are among the first.
+    """
     # A label that equals the repr may have been made by the library or given by the user.
     forms: dict[str, list[object]] = {
         "designs": [identity_v1.as_labelled(study.designs), study.designs],
         "models": [identity_v1.as_labelled(study.models), study.models],
         "estimators": [study.estimators],
     }
-    changed, unchecked = [], {}
+    changed, unchecked, unsure = [], {}, []
     for name, things in forms.items():
         found = [identity_v1.Description(thing) for thing in things]
         if found[0].newer:
@@ -164,4 +206,5 @@ def _changed_since_version_1(
                 unchecked[name] = found[0].doubtful
             else:
                 changed.append(name)
-    return changed, unchecked
+                unsure += [name] if found[0].computed else []
+    return changed, unchecked, unsure

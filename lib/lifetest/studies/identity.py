@@ -29,6 +29,7 @@ import numpy as np
 
 from ..families.base import Family
 from .functions import compiled, enclosed_values, is_own, names_used, outside_values
+from .replay import COMPUTED_FIGURE
 from .state import RELEASED, in_library, library_class, public_state, rounded
 
 Reader = Callable[[FunctionType], object]
@@ -39,11 +40,15 @@ PLAIN = (type(None), bool, int, float, complex, str, bytes, range, type(...))
 PLAIN_BASES = ("builtins", "abc", "collections.abc", "typing")
 
 
-def digest(thing: object, read: Reader = compiled) -> str:
-    """A short hash that identifies ``thing`` in any process; ``read`` gives a function's code."""
+def digest(thing: object, read: Reader = compiled, *, figures: bool = True) -> str:
+    """A short hash that identifies ``thing`` in any process; ``read`` gives a function's code.
+
+    Without ``figures``, it is blind to numbers that were computed and not typed.
+    """
     description = _Description(read)
-    lines = [description.text(thing), *description.definitions()]
-    return hashlib.sha256("\n".join(lines).encode()).hexdigest()[:20]
+    text = "\n".join([description.text(thing), *description.definitions()])
+    text = text if figures else COMPUTED_FIGURE.sub("?", text)
+    return hashlib.sha256(text.encode()).hexdigest()[:20]
 
 
 class _Description:

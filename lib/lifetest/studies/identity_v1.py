@@ -21,6 +21,7 @@ import numpy as np
 from ..families.base import Family
 from ..results.fit import Fit, mle_of
 from .functions import codes
+from .replay import COMPUTED_FIGURE
 from .state import COMPUTED, NOTES, RELEASED, added_state, in_library, library_class, released_state
 
 #: Results that were described by private fields which no longer exist.
@@ -35,7 +36,9 @@ class Description:
         self.doubtful: set[str] = set()
         #: Whether it uses a setting that no study of that time could have used.
         self.newer = False
-        self.digest = hashlib.sha256(self._text(thing, ()).encode()).hexdigest()[:20]
+        text = self._text(thing, ())
+        self.computed = COMPUTED_FIGURE.search(text) is not None
+        self.digest = hashlib.sha256(text.encode()).hexdigest()[:20]
 
     def _text(self, thing: object, seen: tuple[int, ...]) -> str:
         if id(thing) in seen:

@@ -205,7 +205,11 @@ class Study:
         if scheduler is not None and workers != 1:
             raise ValueError("Give either workers or scheduler: a cluster has its own workers.")
         try:
-            store = None if checkpoint is None else Checkpoint(checkpoint, self._ingredients())
+            store = None
+            if checkpoint is not None:
+                store = Checkpoint(
+                    checkpoint, self._ingredients(), lambda *job: self._run_block(*job)[-1]
+                )
             return self._run(store, workers, scheduler, progress)
         except KeyboardInterrupt as interrupt:
             interrupt.args = (_how_to_resume(checkpoint),)
