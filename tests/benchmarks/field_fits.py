@@ -44,6 +44,13 @@ CASES = {
     "Weibull, late entry": (lt.Weibull, late),
     "Weibull, accelerated": (lt.Weibull, accelerated),
 }
+#: Here the likelihood is not known to have one peak, and alpha has no closed form.
+SCANNED = {
+    "Lognormal, late entry": (lt.Lognormal, late),
+    "Log-logistic, late entry": (lt.LogLogistic, late),
+    "Gamma, late entry": (lt.Gamma, late),
+    "Gamma, inspected": (lt.Gamma, CASES["Weibull, inspected"][1]),
+}
 
 
 def rows_of(sample):
@@ -80,10 +87,10 @@ def timed(fitter, rows):
         return time.perf_counter() - began, loglik
 
 
-def field_fits(count, size):
+def field_fits(count, size, cases=CASES):
     """The packages take turns on each sample, so that a slow spell of the machine hits all."""
     results = []
-    for case, (family, make) in CASES.items():
+    for case, (family, make) in cases.items():
         fitters = {"lifetest": ours(family), **PEERS[case]}
         tables = [rows_of(sample) for sample in make(count + 1)]
         found = np.array([[timed(f, rows) for f in fitters.values()] for rows in tables])[1:]

@@ -124,4 +124,14 @@ PEERS = {
         "surpyval": surpyval_accelerated,
         "reliability": reliability_accelerated,
     },
+    "Lognormal, late entry": {
+        "lifelines": lifelines_fit(lifelines.LogNormalFitter),
+        "surpyval": surpyval_fit(surpyval.LogNormal),
+    },
+    "Log-logistic, late entry": {
+        "lifelines": lifelines_fit(lifelines.LogLogisticFitter),
+        "surpyval": surpyval_fit(surpyval.LogLogistic),
+    },
+    "Gamma, late entry": {"surpyval": surpyval_fit(surpyval.Gamma)},
+    "Gamma, inspected": {"SciPy": scipy_fit(stats.gamma), "surpyval": surpyval_fit(surpyval.Gamma)},
 }

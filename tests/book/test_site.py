@@ -5,7 +5,6 @@ The site is built afresh from the notebooks' stored outputs, which nbval holds e
 
 import functools
 import http.server
-import os
 import re
 import shutil
 import subprocess
@@ -20,6 +19,8 @@ import yaml
 from bs4 import BeautifulSoup
 from playwright.sync_api import Browser, sync_playwright
 
+from browser import find_chromium
+
 ROOT = Path(__file__).parents[2]
 TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
@@ -27,20 +28,6 @@ NOTEBOOKS = [name for name in PAGES if (ROOT / f"{name}.ipynb").exists()]
 INSPECT = Path(__file__).with_name("inspect_page.js").read_text(encoding="utf-8")
 SUB_PATH = "courses/reliability"
 WIDTHS = {"desktop": 1400, "phone": 360}
-BROWSERS = [
-    "chromium",
-    "chromium-browser",
-    "google-chrome",
-    "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome",
-]
-
-
-def find_chromium():
-    names = [os.environ["CHROMIUM"]] if "CHROMIUM" in os.environ else BROWSERS
-    if found := next(filter(None, map(shutil.which, names)), None):
-        return found
-    stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-    return stop("The site's test needs Chromium or Chrome: install one, or set CHROMIUM to it.")
 
 
 def build(work):

@@ -157,5 +157,11 @@ def _scanned(terms: Terms) -> list[Array]:
     least, greatest = terms.extent()
     middle = -greatest - 8 + _SCAN[:, None] * (greatest - least + 16)
     grid = np.vstack([middle[0] - 1e3, middle[0] - 12, middle, middle[-1] + 12, middle[-1] + 32])
-    best = np.argmax([nan_low(terms.at(c)[0]) for c in grid], axis=0)
+    each = np.arange(terms.beta.size)
+    parts = np.array_split(grid, min(1 + grid.size // 512, len(grid)))  # few problems go together
+    heights = [
+        (terms.take(np.tile(each, len(part))) if len(part) > 1 else terms).at(part.ravel())[0]
+        for part in parts
+    ]
+    best = nan_low(np.concatenate(heights)).reshape(grid.shape).argmax(axis=0)
     return [pick(grid, np.clip(best + k, 0, len(grid) - 1)) for k in (0, -1, 1)]
