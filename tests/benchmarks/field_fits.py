@@ -36,21 +36,21 @@ def simulated(design, model):
     return type(model), lambda size: design.simulate(model, size, rng=1)
 
 
+_, INSPECTED = simulated(lt.Inspections(100, np.arange(1, 9) / 8), WEIBULL)
 CASES = {
     "Lognormal": simulated(DESIGN, lt.Lognormal(mu=0, sigma=0.5)),
     "Log-logistic": simulated(DESIGN, lt.LogLogistic(shape=3, scale=1)),
     "Gamma": simulated(DESIGN, lt.Gamma(shape=3, scale=1)),
-    "Weibull, inspected": simulated(lt.Inspections(100, np.arange(1, 9) / 8), WEIBULL),
+    "Weibull, inspected": (lt.Weibull, INSPECTED),
     "Weibull, late entry": (lt.Weibull, late),
     "Weibull, accelerated": (lt.Weibull, accelerated),
-}
-#: Here the likelihood is not known to have one peak, and alpha has no closed form.
-SCANNED = {
     "Lognormal, late entry": (lt.Lognormal, late),
     "Log-logistic, late entry": (lt.LogLogistic, late),
     "Gamma, late entry": (lt.Gamma, late),
-    "Gamma, inspected": (lt.Gamma, CASES["Weibull, inspected"][1]),
+    "Gamma, inspected": (lt.Gamma, INSPECTED),
 }
+#: The share of the batch's size for cases whose profile is scanned with no closed form in alpha.
+SHARES = dict.fromkeys(list(CASES)[-4:], 0.02) | {"Gamma": 0.1}
 
 
 def rows_of(sample):
@@ -87,10 +87,10 @@ def timed(fitter, rows):
         return time.perf_counter() - began, loglik
 
 
-def field_fits(count, size, cases=CASES):
+def field_fits(count, size):
     """The packages take turns on each sample, so that a slow spell of the machine hits all."""
     results = []
-    for case, (family, make) in cases.items():
+    for case, (family, make) in CASES.items():
         fitters = {"lifetest": ours(family), **PEERS[case]}
         tables = [rows_of(sample) for sample in make(count + 1)]
         found = np.array([[timed(f, rows) for f in fitters.values()] for rows in tables])[1:]
@@ -98,7 +98,7 @@ def field_fits(count, size, cases=CASES):
         for i, package in enumerate(fitters):
             figures = {"median_seconds": np.median(found[:, i, 0]), "missed": missed[:, i].sum()}
             results.append({"case": case, "package": package, "samples": count, **figures})
-        many = size // 10 if case == "Gamma" else size
+        many = int(size * SHARES.get(case, 1))
         batches = [make(many) for _ in range(3)]  # none is reused
         spent = seconds(lambda b=batches, family=family: fitted(b.pop(), family), 3)
         figures = {"samples": many, "median_seconds": spent / many, "missed": None}

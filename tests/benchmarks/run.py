@@ -47,9 +47,6 @@ def main():
         "single": lambda: fits.single_fits(6 if quick else 100, versions),
         "unbounded": lambda: fits.unbounded_fits(3 if quick else 20, versions),
         "field": lambda: field_fits.field_fits(*((3, 5000) if quick else (40, 50_000))),
-        "scanned": lambda: field_fits.field_fits(
-            *(3, 20) if quick else (40, 200), field_fits.SCANNED
-        ),
         "regression": lambda: field_fits.large_regressions([10**4] if quick else [10**5, 10**6]),
         "posterior": lambda: posteriors.posteriors(0.1 if quick else posteriors.RELATIVE_ERROR),
         "corners": lambda: corners.corners(1 if quick else 3),

@@ -7,6 +7,8 @@ import lifetest as lt
 from field import brute_force, mixed_sample
 from lifetest.families.gamma_kernel import GammaKernel
 from lifetest.families.traits import kernel_of
+from lifetest.likelihood import newton
+from lifetest.likelihood.quick_scan import quick_scan
 from lifetest.samples import life_table as tables
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning")
@@ -42,6 +44,54 @@ def test_a_gamma_profile_with_two_peaks_is_left_to_the_general_search(monkeypatc
     monkeypatch.setattr(GammaKernel, "_ridge", twice)
     with np.errstate(all="ignore"):
         assert np.isnan(kernel_of(lt.Gamma).quick_maximum(data)[2])
+
+
+def entering_late(model, size, n, latest):
+    """Entries at up to the quantile ``latest``, some at age 0, and withdrawals at random."""
+    entered, life, end = np.random.default_rng(1).random((3, size, n))
+    entered = latest * entered * (np.arange(n) >= np.arange(size)[:, None] % 2)
+    time = model.quantile(entered + (1 - entered) * np.minimum(life, np.sqrt(end)))
+    entry = np.where(entered > 0, model.quantile(np.maximum(entered, 1e-9)), 0.0)
+    return lt.Sample(time, life < np.sqrt(end), entry=entry)
+
+
+def scanned_quickly(batch, family):
+    with np.errstate(all="ignore"):
+        return quick_scan(family, tables.life_table(batch))
+
+
+LATE = [lt.Lognormal(mu=9, sigma=1), lt.LogLogistic(1, 3), lt.Gamma(1e3, 0.5), lt.Gamma(1, 8)]
+SCANNED = [(type(m), entering_late(m, 16, *how)) for m in LATE for how in [(6, 0.99), (40, 0.6)]]
+SCANNED += [
+    (lt.Gamma, lt.Inspections(30, model.quantile([0.1, 0.4, 0.7])).simulate(model, 16, rng=1))
+    for model in LATE
+]
+
+
+@pytest.mark.parametrize(("family", "batch"), SCANNED)
+def test_the_quick_scan_finds_what_the_general_one_does(family, batch, monkeypatch):
+    log_alpha, u, height = scanned_quickly(batch, family)
+    sure = np.isfinite(height)
+    assert sure.sum() >= 8
+    monkeypatch.setattr(newton, "quick_scan", lambda *_: None)
+    general = lt.fit(batch[sure], family)
+    assert (general.status == "interior").all()
+    np.testing.assert_allclose(height[sure], general.loglik, atol=1e-9)
+    np.testing.assert_allclose(np.exp(u[sure]), general.params["beta"], rtol=1e-5)
+    np.testing.assert_allclose(log_alpha[sure], general.model.log_alpha, rtol=1e-5, atol=1e-5)
+
+
+@pytest.mark.parametrize("family", [lt.Lognormal, lt.LogLogistic, lt.Gamma])
+def test_the_quick_scan_declines_at_the_limit_and_where_digits_are_lost(family):
+    at_limit = lt.Sample([1.01, 1.02, 1.05, 1.1, 1.3, 2, 60], entry=np.ones(7))
+    assert lt.fit(at_limit, family).status == "limit"
+    assert np.isnan(scanned_quickly(at_limit, family)[2])
+    time = np.array([1, 2, 3, 4, 5, 3.5])  # the last row is a crowd that is seen for an instant
+    entry = np.append(time[:5] / 4, 3.5 - 1e-12)
+    crowd = lt.Sample(time, time != 3.5, [1, 1, 1, 1, 1, 10**9], entry=entry)
+    assert np.isnan(scanned_quickly(crowd, family)[2])
+    alone = lt.fit(lt.Sample(time[:5], entry=entry[:5]), family)
+    assert lt.fit(crowd, family).params == pytest.approx(alone.params, rel=1e-2)
 
 
 class NumericalGompertz(lt.Gompertz):

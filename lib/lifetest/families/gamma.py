@@ -15,6 +15,15 @@ from .laws import Jet, StandardLaw, TimeScale
 from .traits import Traits, declare
 
 
+def _cumulative_hazard(z: Array, x: Array, beta: Array) -> Array:
+    """H0 at z = log x, from the smaller of the two tails. The arrays have one shape."""
+    early = (x < beta) & (beta * (z - np.log1p(beta)) < -0.5) | (x < beta - 0.5)
+    H, late = np.empty(z.shape), ~early
+    H[early] = -np.log1p(-gammainc(beta[early], x[early]))
+    H[late] = -np.log(upper_gamma(beta[late], x[late]))
+    return H
+
+
 class LogGamma(StandardLaw):
     """The law of z = log x for a standard gamma x with the shape beta."""
 
@@ -31,10 +40,7 @@ class LogGamma(StandardLaw):
         shape = np.broadcast(z, beta).shape
         z, beta = (np.broadcast_to(v, shape).ravel() for v in (z, beta))
         x, log_f = np.exp(z), self.log_f0(z, beta)[0]
-        early = (x < beta) & (beta * (z - np.log1p(beta)) < -0.5) | (x < beta - 0.5)
-        H = np.empty(z.size)
-        H[early] = -np.log1p(-gammainc(beta[early], x[early]))
-        H[~early] = -np.log(upper_gamma(beta[~early], x[~early]))
+        H = _cumulative_hazard(z, x, beta)
         log_H, log_h = np.log(H), log_f + H
         if (low := (H < 1e-280) | (z < -600)).any():  # F = f 1F1(1; beta + 1; x) / beta
             log_F = log_f[low] - np.log(beta[low]) + np.log(hyp1f1(1, beta[low] + 1, x[low]))
@@ -50,6 +56,14 @@ class LogGamma(StandardLaw):
             log_H[high] = np.where(z[high] > 600, z[high], np.log(log_h[high] - log_f[high]))
             log_h[high] = np.where(z[high] > 600, z[high], log_h[high])
         return log_H.reshape(shape), log_h.reshape(shape), slope.reshape(shape)
+
+    def log_S0(self, z: Array, beta: Array) -> Jet:
+        x = np.exp(z)
+        H = _cumulative_hazard(*np.broadcast_arrays(z, x, beta))
+        if np.count_nonzero(~(H < 100) | (z < -600)):
+            return super().log_S0(z, beta)
+        h = np.exp(beta * z - x - gammaln(beta) + H)
+        return -H, -h, h * (x - beta - h)
 
     def log_H0(self, z: Array, beta: Array) -> Array:
         return self.hazards(z, beta)[0]
@@ -134,6 +148,9 @@ class ShapeZero(LogGamma):
 
     def hazards(self, z: Array, beta: Array) -> tuple[Array, Array, Array]:
         return super().hazards(z, 0 * beta + 1e-10)
+
+    def log_S0(self, z: Array, beta: Array) -> Jet:
+        return super().log_S0(z, 0 * beta + 1e-10)
 
     def log_H(self, scale: TimeScale, log_alpha: Array, t: Array, beta: Array) -> Array:
         since = self.log_H_since(scale, log_alpha, self.start, np.maximum(t, self.start), beta)

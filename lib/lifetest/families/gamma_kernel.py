@@ -13,10 +13,7 @@ from .._numerics import Array
 from ..samples.life_table import LifeTable
 from .incomplete_gamma import upper_gamma
 from .kernel import Kernel
-
-#: The step in u of the central differences.
-STEP = 3e-5
-_AROUND = np.exp([-STEP, 0.0, STEP])
+from .ridge import Sheet
 
 
 class GammaKernel(Kernel):
@@ -38,21 +35,8 @@ class GammaKernel(Kernel):
         steps = int(np.fmax((high - low).max() / self.spacing, 1)) + 1
         grid = low + np.arange(steps + 1)[:, None] / steps * (high - low)
         ridge, slope = data.evaluate(self._ridge, np.exp(grid))
-        turn, each = (slope > 0).sum(axis=0), np.arange(data.size)
-        before = np.arange(steps + 1)[:, None] < turn
-        simple = np.where(before, slope > 0, slope <= 0).all(axis=0) & (turn % (steps + 1) > 0)
-        left, right = (turn - 1, each), (turn % (steps + 1), each)
-        share = np.where(simple, slope[left] / (slope[left] - slope[right]), np.nan)
-        c, u = [x[left] + share * (x[right] - x[left]) for x in (ridge, grid)]
-        rows = _Rows(self, data)
-        for _ in range(8):
-            height, step_c, drift, by_u, bend = rows.newton(c, np.exp(u))
-            step = -by_u / bend
-            c, u = c + step_c + drift * step, u + step
-            if not np.count_nonzero(going := abs(step) + abs(step_c) * np.exp(u / 2) > 1e-6):
-                break
-        sound = ~going & (bend < 0) & (grid[left] <= u) & (u <= grid[right])
-        return np.array([c + u - np.log(data.typical), u, np.where(sound, height, np.nan)])
+        c, u, height = _Rows(self, data).summit(grid, ridge, slope)
+        return np.array([c + u - np.log(data.typical), u, height])
 
     def _ridge(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         """The best c for each beta, and the slope of the profile; NaN if that c was not found."""
@@ -60,7 +44,8 @@ class GammaKernel(Kernel):
         c = np.log(gammaincinv(beta, data.d / (2.2 * data.n)) / beta)
         low, high = c - np.inf, c + np.inf
         for _ in range(16):
-            _, hazards, bend = rows.at(c, beta)  # the log of the hazards is nearly linear in c
+            _, score, bend = rows.at(c, beta)
+            hazards = data.d * beta - score  # a sum of hazards, whose log is nearly linear in c
             step = np.log(data.d * beta / hazards) * hazards / -bend
             if not np.count_nonzero(going := step * step * -bend > 1e-4):
                 c = c + step
@@ -71,8 +56,8 @@ class GammaKernel(Kernel):
         return c + step, np.where(step * step * -bend < 1e-4, slope, np.nan)
 
 
-class _Rows:
-    """A life table in units of its typical time. ``c`` and ``beta`` may have leading axes."""
+class _Rows(Sheet):
+    """A life table in units of its typical time."""
 
     def __init__(self, kernel: Kernel, data: LifeTable) -> None:
         self.law, self.d = kernel.family.standard_law, data.d
@@ -82,12 +67,11 @@ class _Rows:
         self.log_ends = alive and np.log(alive.end / data.typical)
 
     def at(self, c: Array, beta: Array) -> tuple[Array, Array, Array]:
-        """The log-likelihood, d beta less its slope in c (a sum of hazards), and its bend in c."""
         log_alpha, log_gamma = c + np.log(beta), gammaln(beta)
         spent = np.exp(log_alpha) * self.total
         height = self.d * (beta * log_alpha - log_gamma) - spent - self.log_times
         if self.alive is None:
-            return height, spent, -spent
+            return height, self.d * beta - spent, -spent
         shape, z = beta[..., None, :], log_alpha[..., None, :] + self.log_ends
         S = upper_gamma(shape + np.zeros(z.shape), x := np.exp(z))
         if np.count_nonzero(S < 1e-250):
@@ -96,15 +80,4 @@ class _Rows:
             slope = -np.exp(shape * z - x - log_gamma[..., None, :]) / S
             terms = np.log(S), slope, slope * (shape - x - slope)
         value, score, bend = (np.array(terms) * self.alive.units).sum(axis=-2)
-        return height + value, spent - score, bend - spent
-
-    def newton(self, c: Array, beta: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """The height; the step in c to the ridge, and its drift with u; and on the ridge, the
-        profile's first two derivatives."""
-        height, hazards, bend = self.at(c, around := np.multiply.outer(_AROUND, beta))
-        score = self.d * around - hazards
-        step, cross = -score[1] / bend[1], (score[2] - score[0]) / (2 * STEP)
-        drift = -cross / bend[1]
-        slope = (height[2] - height[0]) / (2 * STEP) + cross * step
-        curve = (height[2] - 2 * height[1] + height[0]) / STEP**2 + cross * drift
-        return height[1], step, drift, slope, curve
+        return height + value, self.d * beta - spent + score, bend - spent

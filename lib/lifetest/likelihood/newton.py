@@ -15,6 +15,7 @@ from .._numerics import Array, Rows, jet, nan_low, newton_root, pick
 from ..families.base import Family
 from ..samples.life_table import CACHE, LifeTable
 from .inner import InnerProblem
+from .quick_scan import quick_scan
 from .terms import Terms
 
 #: Where a scan of c looks, between the values that put all the data far into each tail.
@@ -30,7 +31,8 @@ class ByNewton(InnerProblem):
         return in_pieces(self.kernel.family, self.data, job, u, *others)
 
     def only_peak(self) -> Array | None:
-        return self.kernel.quick_maximum(self.data)
+        kernel, data = self.kernel, self.data
+        return kernel.quick_maximum(data) if data.plain else quick_scan(kernel.family, data)
 
     def loglik(self, log_alpha: Array, u: Array) -> Array:
         def job(terms_at: Callable[..., Terms], a: Array) -> Array:
