@@ -51,7 +51,7 @@ sphinx:
     nb_execution_show_tb: true
     html_static_path: [book/_static]
     html_css_files: [book.css]
-    html_js_files: [scroll-cues.js]
+    html_js_files: [scroll-cues.js, punctuation.js]
     html_theme_options:
       navbar_persistent: []
       search_bar_text: Search the book

@@ -3,6 +3,7 @@
 With BUILT_SITE set to a folder that `make book pdf` wrote, its numbers are compared instead.
 """
 
+import base64
 import os
 import re
 import runpy
@@ -102,6 +103,18 @@ def students(full, tmp_path_factory):
     """Built over the full edition, whose files must not survive."""
     folder = shutil.copytree(full.parents[1], tmp_path_factory.mktemp("students") / "copy")
     return make(folder, "book", "pdf", "EDITION=students")
+
+
+def test_a_figure_without_a_caption_fails_the_build(tmp_path):
+    write_book(tmp_path)
+    png = base64.b64encode((tmp_path / "book/red.png").read_bytes()).decode()
+    book = nbformat.read(path := tmp_path / "book/first.ipynb", 4)
+    book.cells[1].outputs = [
+        v4.new_output("display_data", {"image/png": png, "text/plain": "Red."})
+    ]
+    nbformat.write(book, path)
+    with pytest.raises(AssertionError, match="figure without a caption"):
+        make(tmp_path, "book")
 
 
 def printed(site):

@@ -93,8 +93,8 @@ def slider(
         '<label style="display:flex;flex-wrap:wrap;gap:0.6em;align-items:center">'
         f'{html.escape(label)} <input type="range" max="{len(values) - 1}" value="{start}" '
         f'aria-valuetext="{names[start]}" autocomplete="off" data-lm-suppress-shortcuts="true" '
-        f'style="flex:1;max-width:20em;min-height:2em" oninput="{_MOVE}">'
-        f'<output style="min-width:4em">{names[start]}</output></label>'
+        f'style="flex:1;min-width:5em;max-width:20em;min-height:2em" oninput="{_MOVE}">'
+        f'<output style="min-width:3.5em">{names[start]}</output></label>'
     )
     page = f'<div class="lifetest-slider">{images}{control}</div>'
     _display_figure(frames[start], alt, caption, {"text/html": page})
