@@ -26,7 +26,7 @@ def test_only_the_path_changes(name, units, terms, monkeypatch):
     compare = lt.compare
     monkeypatch.setattr(lt, "compare", lambda sample: compare(sample, size=0))
     monkeypatch.setattr(lt.course, "setup", lambda: None)
-    monkeypatch.setattr(lt.course, "show", lambda caption: plt.close())
+    monkeypatch.setattr(lt.course, "show", lambda alt, caption: plt.close())
     path = ROOT / "tests" / "data" / "field" / f"{name}.csv"
     names = {"own_file": path}
     for cell in nbformat.read(ROOT / "book" / "your-own-data.ipynb", 4).cells:
