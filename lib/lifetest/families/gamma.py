@@ -5,23 +5,14 @@ from __future__ import annotations
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import gammainc, gammainccinv, gammaincinv, gammaln, hyp1f1
+from scipy.special import gammainccinv, gammaincinv, gammaln, hyp1f1
 
 from .._numerics import Array, Rows, Value, log_one_minus_exp, newton_root
 from .base import Family
 from .gamma_kernel import GammaKernel
-from .incomplete_gamma import upper_gamma
+from .incomplete_gamma import log_upper_gamma
 from .laws import Jet, StandardLaw, TimeScale
 from .traits import Traits, declare
-
-
-def _cumulative_hazard(z: Array, x: Array, beta: Array) -> Array:
-    """H0 at z = log x, from the smaller of the two tails. The arrays have one shape."""
-    early = (x < beta) & (beta * (z - np.log1p(beta)) < -0.5) | (x < beta - 0.5)
-    H, late = np.empty(z.shape), ~early
-    H[early] = -np.log1p(-gammainc(beta[early], x[early]))
-    H[late] = -np.log(upper_gamma(beta[late], x[late]))
-    return H
 
 
 class LogGamma(StandardLaw):
@@ -40,7 +31,7 @@ class LogGamma(StandardLaw):
         shape = np.broadcast(z, beta).shape
         z, beta = (np.broadcast_to(v, shape).ravel() for v in (z, beta))
         x, log_f = np.exp(z), self.log_f0(z, beta)[0]
-        H = _cumulative_hazard(z, x, beta)
+        H = -log_upper_gamma(beta, z)
         log_H, log_h = np.log(H), log_f + H
         if (low := (H < 1e-280) | (z < -600)).any():  # F = f 1F1(1; beta + 1; x) / beta
             log_F = log_f[low] - np.log(beta[low]) + np.log(hyp1f1(1, beta[low] + 1, x[low]))
@@ -59,7 +50,7 @@ class LogGamma(StandardLaw):
 
     def log_S0(self, z: Array, beta: Array) -> Jet:
         x = np.exp(z)
-        H = _cumulative_hazard(*np.broadcast_arrays(z, x, beta))
+        H = -log_upper_gamma(np.asarray(beta), np.asarray(z + 0 * beta))
         if np.count_nonzero(~(H < 100) | (z < -600)):
             return super().log_S0(z, beta)
         h = np.exp(beta * z - x - gammaln(beta) + H)

@@ -7,11 +7,11 @@ coordinates are u = log beta and c = log(typical time / mean life), which are ne
 from __future__ import annotations
 
 import numpy as np
-from scipy.special import gammaincinv, gammaln
+from scipy.special import gammaincc, gammaincinv, gammaln
 
 from .._numerics import Array
 from ..samples.life_table import LifeTable
-from .incomplete_gamma import upper_gamma
+from .incomplete_gamma import log_upper_gamma
 from .kernel import Kernel
 from .ridge import Sheet
 
@@ -47,7 +47,7 @@ class GammaKernel(Kernel):
             _, score, bend = rows.at(c, beta)
             hazards = data.d * beta - score  # a sum of hazards, whose log is nearly linear in c
             step = np.log(data.d * beta / hazards) * hazards / -bend
-            if not np.count_nonzero(going := step * step * -bend > 1e-4):
+            if not np.count_nonzero(going := step * step * -bend > 3e-3):
                 c = c + step
                 break
             low, high = np.where(step > 0, c, low), np.where(step > 0, high, c)
@@ -73,11 +73,12 @@ class _Rows(Sheet):
         if self.alive is None:
             return height, self.d * beta - spent, -spent
         shape, z = beta[..., None, :], log_alpha[..., None, :] + self.log_ends
-        S = upper_gamma(shape + np.zeros(z.shape), x := np.exp(z))
-        if np.count_nonzero(S < 1e-250):
+        x = np.exp(z)
+        log_S = np.log(gammaincc(shape, x)) if x.size < 100 else log_upper_gamma(shape, z)
+        if np.count_nonzero(log_S < -570):
             terms = self.law.log_S0(z, shape)
         else:
-            slope = -np.exp(shape * z - x - log_gamma[..., None, :]) / S
-            terms = np.log(S), slope, slope * (shape - x - slope)
+            slope = -np.exp(shape * z - x - log_gamma[..., None, :] - log_S)
+            terms = log_S, slope, slope * (shape - x - slope)
         value, score, bend = (np.array(terms) * self.alive.units).sum(axis=-2)
         return height + value, self.d * beta - spent + score, bend - spent

@@ -13,6 +13,8 @@ from .._numerics import Array
 
 #: The step in u of the central differences.
 STEP = 3e-5
+#: Beyond this u, the gamma's terms cancel to too few digits for second differences.
+STEEPEST = 10.0
 _AROUND = np.exp([-STEP, 0.0, STEP])
 
 
@@ -24,14 +26,14 @@ class Sheet(ABC):
         """The log-likelihood, and its slope and bend in c."""
 
     def newton(self, c: Array, beta: Array) -> tuple[Array, Array, Array, Array, Array]:
-        """The height; the step in c to the ridge, and its drift with u; and on the ridge, the
+        """The profile's height; the step in c to the ridge, and its drift with u; and the
         profile's first two derivatives."""
         height, score, bend = self.at(c, np.multiply.outer(_AROUND, beta))
         step, cross = -score[1] / bend[1], (score[2] - score[0]) / (2 * STEP)
         drift = -cross / bend[1]
         slope = (height[2] - height[0]) / (2 * STEP) + cross * step
         curve = (height[2] - 2 * height[1] + height[0]) / STEP**2 + cross * drift
-        return height[1], step, drift, slope, curve
+        return height[1] + step * score[1] / 2, step, drift, slope, curve
 
     def summit(self, grid: Array, ridge: Array, slope: Array) -> tuple[Array, Array, Array]:
         """c, u and the height at the peak, from the best c and the profile's slope on a grid of u.
@@ -48,7 +50,7 @@ class Sheet(ABC):
             height, step_c, drift, by_u, bend = self.newton(c, np.exp(u))
             step = -by_u / bend
             c, u = c + step_c + drift * step, u + step
-            if not np.count_nonzero(going := abs(step) + abs(step_c) * np.exp(u / 2) > 1e-6):
-                break
-        sound = ~going & (bend < 0) & (grid[left] <= u) & (u <= grid[right])
-        return c, u, np.where(sound, height, np.nan)
+            if not np.count_nonzero(going := abs(step) + abs(step_c) * np.exp(u / 2) > 1e-4):
+                break  # the error left is of the order of the square of that
+        sound = ~going & (bend < 0) & (grid[left] <= u) & (u <= np.minimum(grid[right], STEEPEST))
+        return c, u, np.where(sound, height + step * by_u / 2, np.nan)

@@ -13,6 +13,7 @@ import numpy as np
 
 from .._numerics import Array, Rows
 from ..families.laws import StandardLaw
+from ..families.loglogistic import Logistic
 from ..samples.row_kinds import Spans
 from .newton import ByNewton
 from .terms import term
@@ -50,6 +51,8 @@ class Surface:
     interval: Spans | None
     #: Of the timed failures: their number, and their sums of x, x^2 and log t.
     moments: Array
+    #: Whether the failures are among the ``survival`` rows. The logistic has log f = z + 2 log S.
+    folded: bool = False
 
     @classmethod
     def of(cls, law: StandardLaw, kinds: list[Spans | None], typical: Array) -> Surface | None:
@@ -68,6 +71,10 @@ class Surface:
                 density.total(x * x),
             )
             moments[3] = moments[1] + moments[0] * np.log(typical)
+            if survival and not typical.ndim and isinstance(law, Logistic):  # half as many calls
+                units = np.concatenate([2 * density.units, survival.units])
+                rows = Spans(units, np.concatenate([x, survival.end]))
+                return cls(law, None, rows, interval, moments, folded=True)
         return cls(law, None if law.quadratic else density, survival, interval, moments)
 
     def take(self, rows: Rows) -> Surface:
@@ -96,6 +103,8 @@ class Surface:
         count, total, squares, _ = self.moments
         found = np.zeros((5, *c.shape))
         found[1], found[4] = count / beta, -count / beta**2
+        if self.folded:
+            found[:2] += self.moments[:2]
 
         def sums(spans: Spans, slope: Array, bend: Array) -> Array:
             moved = bend * spans.end
@@ -114,6 +123,8 @@ class Surface:
     def loglik(self, c: Array, beta: Array) -> Array:
         count, total, squares, log_times = self.moments
         value = count * np.log(beta) - log_times
+        if self.folded:
+            value += count * c + beta * total
         if self.law.quadratic:
             top = self.law.log_f0(np.zeros(()), beta)[0]
             value += count * top - (count * c * c + 2 * c * beta * total + beta**2 * squares) / 2

@@ -33,6 +33,8 @@ def screen(likelihood: ProfileLikelihood) -> Array:
 
 def last_seen_alive(data: LifeTable) -> Array:
     """The latest time up to which any unit was watched and lived; 0 if there is none."""
+    if data.lower is None and data.entry is not None:  # spare the sorting of the rows
+        return np.where(data.time > data.entry, data.time, 0.0).max(axis=0)
     kinds, latest = data.kinds, np.zeros(data.size)
     for spans in (kinds.density, kinds.survival, kinds.exposure):
         if spans is not None:
@@ -42,10 +44,10 @@ def last_seen_alive(data: LifeTable) -> Array:
 
 def _with_spans(data: LifeTable, family: type[Family]) -> Array:
     """The cases that intervals and late entry add. Later ones take precedence."""
-    kinds, verdict = data.kinds, np.zeros(data.size, dtype=int)
+    verdict = np.zeros(data.size, dtype=int)
     alive, first = last_seen_alive(data), data.first_failure
     together = (alive <= first) & (alive <= family.concentrates_until)
-    if kinds.interval is None:
+    if data.lower is None or (kinds := data.kinds).interval is None:
         verdict[together] = Verdict.FAILURES_AT_END.value
         return verdict
     failed, lived = kinds.interval, kinds.survival

@@ -11,6 +11,7 @@ from __future__ import annotations
 from abc import abstractmethod
 
 import numpy as np
+from scipy.special import gammaincinv
 
 from .._numerics import Array, nan_low
 from ..families.base import Family
@@ -25,6 +26,9 @@ from ..samples.row_kinds import Spans, row_kinds
 
 #: The gain in log-likelihood over the family's limit that counts as clear.
 MARGIN = 0.01
+#: A scan's c may fall short of the ridge by this much log-likelihood if the profile is steep there.
+ROUGH = 0.05
+_ACROSS, _BELOW = np.linspace(0, 1, 33)[:, None, None], np.linspace(12, 0, 13)[:, None, None]
 
 
 def quick_scan(family: type[Family], data: LifeTable) -> Array | None:
@@ -102,18 +106,21 @@ class _Spanned(Sheet):
     def ridge(self, beta: Array, c: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
         """The best c between two bounds, with the profile's height and slope; NaN if not found."""
         for _ in range(24):
-            _, score, bend = self.at(c, beta)
+            height, score, bend = self.at(c, beta)
             level = abs(score) < 1e-6
             step = np.where(level, 0.0, score / abs(bend))
-            if not np.count_nonzero(going := step * score > 1e-4):
-                break
+            gain, slope = step * score, np.nan * c
+            if not np.count_nonzero(going := gain > ROUGH):
+                above, pull, _ = self.at(c, beta * (1 + 1e-5))
+                slope = (above - height + step * (pull - score)) / 1e-5
+                # The error in this slope is of the order of the gain that is left.
+                if not np.count_nonzero(going := gain > np.maximum(ROUGH * abs(slope), 1e-4)):
+                    break
             low, high = np.where(score > 0, c, low), np.where(score > 0, high, c)
             step = np.where(2 * abs(step) > high - low, (low + high) / 2 - c, step)
             reach = 1 + abs(c)
-            c = c + np.minimum(np.maximum(step, -reach), reach) * going
-        height, score, _ = self.at(c, np.multiply.outer([1 - 1e-5, 1 + 1e-5], beta))
-        slope = (height[1] - height[0] + step * (score[1] - score[0])) / 2e-5
-        return c + step, height[0], np.where(~going & (level | (bend < 0)), slope, np.nan)
+            c = c + np.minimum(np.maximum(step, -reach), reach)
+        return c + step, height + gain / 2, np.where(~going & (level | (bend < 0)), slope, np.nan)
 
     def keeps_digits(self, c: Array, beta: Array) -> Array:
         """Whether the log survivals that were subtracted are not much above their differences."""
@@ -125,14 +132,15 @@ class _Spanned(Sheet):
 
 
 def _total(spans: Spans, terms: Array | tuple[Array, ...]) -> Array:
-    return np.einsum("...kb,kb->...b", terms, spans.units + 0 * spans.end)
+    return np.einsum("...kb,kb->...b", terms, spans.units)
 
 
-def _highest(grid: Array, heights: Array) -> list[Array]:
-    """The highest point of a grid in c, and its neighbours, of which an end has just one."""
-    best = nan_low(heights).argmax(axis=0)
-    grid = np.concatenate([grid[:1] - np.inf, grid, grid[-1:] + np.inf])
-    return list(np.take_along_axis(grid, np.add.outer([1, 0, 2], best), 0))
+def _highest(grid: Array, heights: Array, steps: Array | float = 0.0) -> list[Array]:
+    """The highest point of a grid in c, moved by its step, and its neighbours; an end has one."""
+    best, each = nan_low(heights).argmax(axis=0).ravel(), np.arange(grid[0].size)
+    padded = np.concatenate([grid[:1] - np.inf, grid, grid[-1:] + np.inf])
+    choices = (grid + steps, padded[:-2], padded[2:])
+    return [x.reshape(-1, each.size)[best, each].reshape(grid.shape[1:]) for x in choices]
 
 
 class _Normal(_Spanned):
@@ -163,17 +171,28 @@ class _Normal(_Spanned):
 class _Logistic(_Normal):
     """The same, but for a given beta there may be several peaks, so c is scanned first."""
 
-    def start(self, beta: Array, watched: Array) -> list[Array]:
+    def __init__(self, law: StandardLaw, data: LifeTable) -> None:
+        super().__init__(law, data)
         timed, alive = self.timed, self.alive
         assert timed is not None
-        # log f = z + 2 log S, and log S = -log(1 + exp(z)).
-        x = np.concatenate([timed.end, alive.end])
-        spans = Spans(np.concatenate([2 * timed.units + 0 * timed.end, alive.units]), x)
-        top = x.max(axis=0)
-        z = np.linspace(0, 1, 33)[:, None, None] * (beta * (top - x.min(axis=0)) + 16) - 8
+        # log f = z + 2 log S, so the failures add a line to terms in log S = -log(1 + exp(z)).
+        self.x_sum = timed.total(timed.end)
+        self.rows = Spans(
+            np.concatenate([2 * timed.units + 0 * timed.end, alive.units]),
+            np.concatenate([timed.end, alive.end]),
+        )
+
+    def at(self, c: Array, beta: Array) -> tuple[Array, Array, Array]:
+        d, z = self.data.d, self.z(c, beta, self.rows.end)
+        height, score, bend = _total(self.rows, self.law.log_S0(z, beta))
+        return height + d * (c + np.log(beta)) + beta * self.x_sum - self.log_times, score + d, bend
+
+    def start(self, beta: Array, watched: Array) -> list[Array]:
+        top = (x := self.rows.end).max(axis=0)
+        z = _ACROSS * (beta * (top - x.min(axis=0)) + 16) - 8
         z = np.concatenate([z, z[-1:] + 12, z[-1:] + 32])  # at the last time
         odds = np.exp(z)[..., None, :] * np.exp(beta[:, None] * (x - top))
-        heights = self.data.d * z - _total(spans, np.log1p(odds, out=odds))
+        heights = self.data.d * z - _total(self.rows, np.log1p(odds, out=odds))
         c, low, high = _highest(z - beta * top, heights)
         return [np.where(z[-1] < 700, c, np.nan), low, high]  # beyond, the odds overflow
 
@@ -184,16 +203,33 @@ class _Gamma(_Spanned):
     def z(self, c: Array, beta: Array, x: Array) -> Array:
         return (c + np.log1p(beta))[..., None, :] + x
 
+    def start(self, beta: Array) -> list[Array]:
+        """A first c under late entry, and bounds on the best. For a falling hazard c is scanned."""
+        data = self.data
+        # Alpha is at most this if the hazard falls, and just this if it is constant.
+        rate = np.log(data.d * data.typical / data.over_units(data.time - np.asarray(data.entry)))
+        c = (rate - np.log(2)) * np.sqrt(2 / (1 + beta))
+        low, high = c - np.inf, c + np.inf
+        if (rows := (beta < self.law.one_peak_from).any(axis=1)).any():
+            scan = rate - np.log1p(beta[rows]) - _BELOW
+            heights, score, bend = self.at(scan, beta[rows])
+            steps = np.fmin(np.fmax(score / abs(bend), -0.5), 0.5)
+            c[rows], low[rows], high[rows] = _highest(scan, heights, steps)
+        return [c, low, high]
+
+    def start_inspected(self, beta: Array) -> list[Array]:
+        """The same with no late entry. A small shape matches the share failed by the last time,
+        and a large one puts the mean life near the mean time on test."""
+        data = self.data
+        small = np.log(gammaincinv(beta, data.d / (data.n + 1)) / (1 + beta) / data.last)
+        large = np.log(data.n / data.over_units(data.time) * beta / (1 + beta))
+        c = np.log(data.typical) + large + (small - large) * 4 / (4 + beta)
+        return [c, c - np.inf, c + np.inf]
+
     def maximum(self, grid: Array) -> Array:
         data, late = self.data, self.data.entry is not None
         beta = np.exp(np.vstack([np.full(data.size, -16.0), grid]) if late else grid)
-        exposure = data.over_units(data.time if data.entry is None else data.time - data.entry)
-        rate = np.log(data.d * data.typical / exposure)  # the best c if the hazard were constant
-        c = rate / np.sqrt(1 + beta) + np.log(beta / (1 + beta)) * (not late)
-        low, high = c - np.inf, c + np.inf
-        if late and (rows := (beta < self.law.one_peak_from).any(axis=1)).any():
-            scan = rate - np.log1p(beta[rows]) - np.linspace(12, 0, 13)[:, None, None]
-            c[rows], low[rows], high[rows] = _highest(scan, self.at(scan, beta[rows])[0])
+        c, low, high = self.start(beta) if late else self.start_inspected(beta)
         ridge, heights, slope = self.ridge(beta, c, low, high)
         c, u, height = self.summit(grid, ridge[late:], slope[late:])
         sure = self.keeps_digits(c, np.exp(u))

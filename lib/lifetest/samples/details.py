@@ -68,7 +68,7 @@ def checked_details(
         return NO_DETAILS
     failed, ages = stretched(failed, time.shape), None
     if entry is not None:
-        ages = np.broadcast_to(validate.times(beside(time, entry, "entry"), "entry"), time.shape)
+        ages = stretched(validate.times(beside(time, entry, "entry"), "entry"), time.shape)
         rule = "a unit must enter before it fails, and no later than it is withdrawn"
         in_time = np.where(failed, (ages < time) | (ages == 0), ages <= time)
         validate.require(in_time, ages, "entry", f"{rule}. Give both as ages, not as time on test")
