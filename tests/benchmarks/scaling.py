@@ -1,6 +1,7 @@
 """How the work scales with workers and with the size of one sample."""
 
 import tracemalloc
+from functools import partial
 
 import numpy as np
 
@@ -17,17 +18,23 @@ def workers(replicates):
     ]
 
 
+def fit_units(time, event, family):
+    return lt.fit(lt.Sample(time, event), family)
+
+
 def one_large_sample(sizes):
-    """From unsorted arrays to a fit, under random censoring, so that every time is distinct."""
+    """From unsorted arrays to a fit, under random censoring, so that every time is distinct.
+
+    The sizes take turns, for about as long each, so that a slow spell of the machine hits all.
+    """
     rows = []
     for model in MODELS:
+        jobs = {}
         for n in sizes:
             life, end = model.sample((2, n), rng=1)
-            time, event = np.minimum(life, end), life <= end
-
-            def job(time=time, event=event, family=type(model)):  # noqa: B008
-                return lt.fit(lt.Sample(time, event), family)
-
+            jobs[n] = partial(fit_units, np.minimum(life, end), life <= end, type(model))
+        rounds = [{n: seconds(jobs[n], max(sizes) // n) for n in sizes} for _ in range(5)]
+        for n, job in jobs.items():
             tracemalloc.start()
             beta = job().params["beta"]
             peak = tracemalloc.get_traced_memory()[1]
@@ -36,7 +43,7 @@ def one_large_sample(sizes):
                 {
                     "family": type(model).__name__,
                     "units": n,
-                    "seconds": seconds(job, 3),
+                    "seconds": np.median([times[n] for times in rounds]),
                     "peak_bytes": peak,
                     "beta_error": beta / model.beta - 1,
                 }

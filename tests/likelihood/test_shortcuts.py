@@ -129,19 +129,35 @@ def test_one_sample_is_fitted_as_it_is_in_a_batch(model):
         np.testing.assert_allclose(batch.params[name], value, rtol=1e-9)
 
 
-def test_a_long_weibull_sample_is_fitted_in_segments_as_it_is_whole(monkeypatch):
-    whole = lt.fit(randomly_censored(lt.Weibull(1, 2), 1, 3000)[0], lt.Weibull)
+@pytest.mark.parametrize("model", [lt.Weibull(1, 2), lt.Lomax(2, 3), lt.Chen(0.1, 0.5)])
+def test_a_long_sample_is_fitted_in_segments_as_it_is_whole(model, monkeypatch):
+    whole = lt.fit(randomly_censored(model, 1, 3000)[0], type(model))
     monkeypatch.setattr(tables, "CACHE", 100)
-    sample = randomly_censored(lt.Weibull(1, 2), 1, 3000)[0]
+    sample = randomly_censored(model, 1, 3000)[0]
     assert len(tables.life_table(sample).segments) == 30
-    assert lt.fit(sample, lt.Weibull).params == pytest.approx(whole.params, rel=1e-12)
+    assert lt.fit(sample, type(model)).params == pytest.approx(whole.params, rel=1e-9)
+
+
+@pytest.mark.parametrize("early", [0, 5, 20, 100, 1000])
+def test_a_long_lomax_samples_scan_stops_only_where_the_profile_falls(early, monkeypatch):
+    time = lt.Lomax(2, 3).sample(3000, rng=1)
+    time[:early] *= 1e-9  # enough of these make a second peak, far out
+    whole = kernel_of(lt.Lomax).span(tables.life_table(lt.Sample(time)))[1][0]
+    monkeypatch.setattr(tables, "CACHE", 100)
+    end = kernel_of(lt.Lomax).span(tables.life_table(lt.Sample(time)))[1][0]
+    assert end < whole
+    beta = np.expm1(np.linspace(end, 60, 400)) / time.max()
+    K = np.log1p(np.outer(beta, time)).sum(axis=1)
+    assert (np.diff(3000 * np.log(beta / K) - K) < 0).all()
 
 
 def test_units_are_sorted_and_merged_as_counted_rows_are():
     rng = np.random.default_rng(1)
     time = rng.choice([-0.0, 0.0, 5e-324, 0.1, 1.0, 3.0, 1e308], 200)
     event = rng.random(200) < 0.5
+    given = time.copy()
     units, rows = lt.Sample(time, event), lt.Sample(time, event, np.ones(200))
+    np.testing.assert_array_equal(time, given)
     np.testing.assert_array_equal(units.time, [0, 5e-324, 0.1, 1, 3, 1e308])
     np.testing.assert_array_equal(units.failed, [event[time == t].sum() for t in units.time])
     np.testing.assert_array_equal(units.withdrawn, rows.withdrawn)

@@ -71,7 +71,23 @@ class LomaxKernel(Kernel):
             return super().span(data)
         log_range = np.minimum(data.log_last - np.log(first), 590.0)
         z = log_range + np.log(1.5 + log_range + np.sqrt(2 * log_range))
-        return np.full(data.size, self.edge), np.log1p(z * np.exp(log_range))
+        reach = z * np.exp(log_range)  # beta times the last time
+        if data.segments:
+            reach = np.minimum(reach, _falls_from(data, reach))
+        return np.full(data.size, self.edge), np.log1p(reach)
+
+
+def _falls_from(data: LifeTable, reach: Array) -> Array:
+    """A beta * (last time) from which the profile of one long sample falls, up to ``reach``.
+
+    With x = beta t, the slope is at most the sum of 1 / (1 + x) over the failures, less d r, where
+    r is x / ((1 + x) log(1 + x)) at ``reach``. The first d r / 2 failures add at most 1 each, and
+    the others under r / 2 each once their x exceeds 2 / r.
+    """
+    r = reach / (1 + reach) / np.log1p(reach)
+    failures = np.cumsum(data.failed[: len(data.time) // 8])
+    row = np.searchsorted(failures, data.d * r / 2, side="right")[0]
+    return 2 / r * data.last / data.time[row] if row < len(failures) else reach
 
 
 def em_step(data: LifeTable, point: Array, free: tuple[str, ...]) -> Array:

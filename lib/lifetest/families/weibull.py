@@ -48,10 +48,11 @@ class WeibullKernel(Kernel):
         # which falls steadily. Its derivatives are the variance and third moment of x.
         gap = self.gap(data)
         beta = 1.3 / gap
-        parts = [(part, part.log_ratio + np.log(part.last / data.last)) for part in data.segments]
+        shifts = [(part, np.log(part.last / data.last)) for part in data.segments]
         for _ in range(12):
-            if parts:
-                total, *sums = np.sum([_moments(*part, beta) for part in parts], axis=0)
+            if shifts:
+                each = [_moments(part, part.log_ratio + shift, beta) for part, shift in shifts]
+                total, *sums = np.sum(each, axis=0)
             else:
                 total, *sums = _moments(data, data.log_ratio, beta)
             m1, m2, m3 = (x / total for x in sums)

@@ -111,6 +111,8 @@ class LifeTable:
     @cached_property
     def first_failure(self) -> Array:
         """The earliest failure time; infinite if there is none."""
+        if self.segments:
+            return np.min([part.first_failure for part in self.segments], axis=0)
         if self.failed.all():
             return self.time.min(axis=0)
         with np.errstate(divide="ignore"):  # only a failure can have time 0
@@ -129,6 +131,9 @@ class LifeTable:
     @cached_property
     def log_ratio_sum(self) -> Array:
         """The sum of ``log_ratio`` over the failures."""
+        if self.segments:  # a fresh array of the full length costs more than the arithmetic
+            sums = [p.log_ratio_sum + p.d * np.log(p.last / self.last) for p in self.segments]
+            return np.sum(sums, axis=0)
         return self.over_failures(self.log_ratio)
 
     @property

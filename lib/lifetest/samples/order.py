@@ -37,12 +37,13 @@ def in_order(time: Array, failed: Array, withdrawn: Array, details: Details) -> 
 
 
 def units_in_order(time: Array, failed: Array, details: Details) -> Entries:
-    """The same when each entry is one unit, which failed or did not."""
+    """The same when each entry is one unit, which failed or did not. ``time`` is used up."""
     if time.ndim == 2 or details is not NO_DETAILS:
         return in_order(time, failed, ~failed, details)
     # The bits of a time sort as the time does, and its sign bit is spare. Carrying the outcome
     # there saves gathering it afterwards, which is slow once the sample outgrows the cache.
-    keys = time.view(np.uint64) << np.uint64(1)
+    keys = time.view(np.uint64)
+    keys <<= np.uint64(1)
     keys |= failed
     keys.sort()
     failures = (keys & np.uint64(1)).view(np.int64)

@@ -112,10 +112,7 @@ class Sample:
         mode: ArrayLike | None = None,
     ) -> None:
         times = sample_times(time, "time")
-        events = np.ones(1) if event is None else beside(times, event, "event")
-        rule = "it must be 1 (failed) or 0 (withdrawn)"
-        validate.require((events == 0) | (events == 1), events, "event", rule)
-        failed = stretched(events == 1, times.shape)
+        failed = stretched(_failed(times, event), times.shape)
         details = checked_details(times, failed, None, entry, covariates, mode)
         vars(self).update(vars(_assembled(times, failed, count, details, design)))
 
@@ -321,6 +318,16 @@ def ordered_sample(
 def details_of(sample: Sample) -> Details:
     """All that a sample holds for each entry, beyond its time and counts."""
     return Details(sample.lower, sample.entry, sample.mode, sample.covariates)
+
+
+def _failed(times: Array, event: ArrayLike | None) -> Array:
+    """Whether each entry is a failure."""
+    if type(event) is np.ndarray and event.dtype == bool and event.shape == times.shape:
+        return event.copy()
+    events = np.ones(1) if event is None else beside(times, event, "event")
+    rule = "it must be 1 (failed) or 0 (withdrawn)"
+    validate.require((events == 0) | (events == 1), events, "event", rule)
+    return events == 1
 
 
 def _assembled(
