@@ -1,5 +1,6 @@
 """How the work scales with workers and with the size of one sample."""
 
+import os
 import tracemalloc
 from functools import partial
 
@@ -22,6 +23,12 @@ def fit_units(time, event, family):
     return lt.fit(lt.Sample(time, event), family)
 
 
+def costs(job, repeats):
+    """The median time of a job, and the mean time that it spends in the operating system."""
+    before = os.times().system
+    return seconds(job, repeats), (os.times().system - before) / repeats
+
+
 def one_large_sample(sizes):
     """From unsorted arrays to a fit, under random censoring, so that every time is distinct.
 
@@ -33,17 +40,19 @@ def one_large_sample(sizes):
         for n in sizes:
             life, end = model.sample((2, n), rng=1)
             jobs[n] = partial(fit_units, np.minimum(life, end), life <= end, type(model))
-        rounds = [{n: seconds(jobs[n], max(sizes) // n) for n in sizes} for _ in range(5)]
+        rounds = [{n: costs(jobs[n], max(sizes) // n) for n in sizes} for _ in range(5)]
         for n, job in jobs.items():
             tracemalloc.start()
             beta = job().params["beta"]
             peak = tracemalloc.get_traced_memory()[1]
             tracemalloc.stop()
+            spent, system = np.median([times[n] for times in rounds], axis=0)
             rows.append(
                 {
                     "family": type(model).__name__,
                     "units": n,
-                    "seconds": np.median([times[n] for times in rounds]),
+                    "seconds": spent,
+                    "system_seconds": system,
                     "peak_bytes": peak,
                     "beta_error": beta / model.beta - 1,
                 }
