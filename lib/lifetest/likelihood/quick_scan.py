@@ -105,16 +105,17 @@ class _Spanned(Sheet):
 
     def ridge(self, beta: Array, c: Array, low: Array, high: Array) -> tuple[Array, Array, Array]:
         """The best c between two bounds, with the profile's height and slope; NaN if not found."""
-        for _ in range(24):
+        for turns_left in reversed(range(24)):
             height, score, bend = self.at(c, beta)
             level = abs(score) < 1e-6
             step = np.where(level, 0.0, score / abs(bend))
-            gain, slope = step * score, np.nan * c
-            if not np.count_nonzero(going := gain > ROUGH):
+            gain = step * score
+            if not (turns_left and np.count_nonzero(gain > ROUGH)):
                 above, pull, _ = self.at(c, beta * (1 + 1e-5))
                 slope = (above - height + step * (pull - score)) / 1e-5
                 # The error in this slope is of the order of the gain that is left.
-                if not np.count_nonzero(going := gain > np.maximum(ROUGH * abs(slope), 1e-4)):
+                going = gain > np.clip(ROUGH * abs(slope), 1e-4, ROUGH)
+                if not (turns_left and np.count_nonzero(going)):
                     break
             low, high = np.where(score > 0, c, low), np.where(score > 0, high, c)
             step = np.where(2 * abs(step) > high - low, (low + high) / 2 - c, step)
