@@ -61,12 +61,12 @@ clean:
 
 $(READY): requirements.txt pyproject.toml
 	@$(PYTHON) -c '$(CHECK_PYTHON)'
-	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check -r requirements.txt -e .
 	touch $@
 
 $(BENCH_READY): tests/benchmarks/requirements.txt pyproject.toml
 	@$(PYTHON) -c '$(CHECK_PYTHON)'
-	test -x .venv-bench/bin/python || $(PYTHON) -m venv .venv-bench
+	test -x .venv-bench/bin/pip || $(PYTHON) -m venv .venv-bench
 	.venv-bench/bin/python -m pip install --quiet --disable-pip-version-check -r $< -e .
 	touch $@
