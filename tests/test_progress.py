@@ -9,6 +9,7 @@ import pytest
 
 import lifetest as lt
 from lifetest import _progress
+from lifetest._reporting import warn
 from lifetest.intervals import resampling
 
 
@@ -63,3 +64,9 @@ def test_an_interrupted_call_leaves_the_next_its_own_bar(monkeypatch):
         shown(monkeypatch, interrupted)
     assert kept.traceback
     assert shown(monkeypatch) == {"Calibrating"}
+
+
+def test_a_warning_from_an_untracked_call_points_at_the_caller():
+    with pytest.warns(lt.LifetestWarning) as caught:
+        _progress.untracked()(warn)("Take care.")
+    assert [warning.filename for warning in caught] == [__file__]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import inspect
 import re
 import warnings
@@ -12,7 +13,8 @@ import numpy as np
 
 from ._numerics import Array, Value
 
-_PACKAGE = str(Path(__file__).parent)
+#: Frames that are not the user's: the package, and a context manager used as a decorator.
+_OURS = (str(Path(__file__).parent), contextlib.__file__)
 
 
 class LifetestWarning(UserWarning):
@@ -22,7 +24,7 @@ class LifetestWarning(UserWarning):
 def warn(message: str) -> None:
     """Warn, pointing at the user's own line."""
     level, frame = 1, inspect.currentframe()
-    while frame and frame.f_back and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame and frame.f_back and frame.f_code.co_filename.startswith(_OURS):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, LifetestWarning, stacklevel=level)
 
