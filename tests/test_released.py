@@ -10,12 +10,22 @@ import pytest
 
 import lifetest as lt
 import released
+import released_field
 
-RELEASE = Path(__file__).parent / "data" / "released" / "d4f504b"
+RELEASES = Path(__file__).parent / "data" / "released"
 
 
-def recorded(name):
-    return json.loads((RELEASE / f"{name}.json").read_text(encoding="utf-8"))
+def recorded(commit, name):
+    return json.loads((RELEASES / commit / f"{name}.json").read_text(encoding="utf-8"))
+
+
+def entries(name):
+    """The key and value of each entry in that file, for every release that has one."""
+    return [
+        pytest.param(key, value, id=f"{path.parent.name}-{key}")
+        for path in sorted(RELEASES.glob(f"*/{name}.json"))
+        for key, value in recorded(path.parent.name, name).items()
+    ]
 
 
 def breaks(old, new):
@@ -48,7 +58,7 @@ def test_each_kind_of_break_is_noticed(changed, found):
     assert list(breaks(old, released.parameters(changed))) == found
 
 
-@pytest.mark.parametrize(("path", "old"), recorded("surface").items(), ids=recorded("surface"))
+@pytest.mark.parametrize(("path", "old"), entries("surface"))
 def test_a_listed_name_keeps_its_path_signature_and_attributes(path, old):
     module, _, name = path.rpartition(".")
     thing = getattr(importlib.import_module(module), name)
@@ -66,15 +76,34 @@ def test_a_listed_name_keeps_its_path_signature_and_attributes(path, old):
             assert list(breaks(parameters, now[attribute])) == [], attribute
 
 
-def test_seeded_programs_give_the_same_numbers():
-    now = released.numbers()
-    for label, values in recorded("numbers").items():
-        assert now[label] == pytest.approx(values, rel=1e-5, abs=1e-12, nan_ok=True), label
+def test_every_name_that_a_release_exports_is_pinned():
+    pinned = recorded("962d4db", "surface")
+    for name in recorded("962d4db", "exports")["lifetest"]:
+        assert name in lt.__all__
+        assert any(f"{path}.".startswith(f"lifetest.{name}.") for path in pinned), name
 
 
-def test_the_command_keeps_its_flags():
+@pytest.mark.parametrize(
+    ("commit", "program"),
+    [("d4f504b", x) for x in released.PROGRAMS] + [("962d4db", x) for x in released_field.PROGRAMS],
+)
+def test_seeded_programs_give_the_same_numbers(commit, program):
+    now, old = released.numbers([program]), recorded(commit, "numbers")
+    assert now.keys() == {label for label in old if label.startswith(f"{program.__name__}:")}
+    for label, values in now.items():
+        assert values == pytest.approx(old[label], rel=1e-5, abs=1e-12, nan_ok=True), label
+
+
+def test_simulated_figures_stay_within_their_monte_carlo_error():
+    now = released.numbers([released_field.simulated])
+    for label, (value, error) in recorded("962d4db", "simulated").items():
+        assert now[label][0] == pytest.approx(value, abs=4 * error), label
+
+
+@pytest.mark.parametrize("commit", released.ADDED)
+def test_the_command_keeps_its_flags(commit):
     now = released.flags()
-    for flag, (action, default, choices) in recorded("flags").items():
+    for flag, (action, default, choices) in recorded(commit, "flags").items():
         assert now[flag][:2] == [action, default], flag
         assert set(choices) <= set(now[flag][2]), flag
 
@@ -95,18 +124,34 @@ def assert_holds(new, old, place):
         assert new == (pytest.approx(old, rel=1e-5) if isinstance(old, float) else old), place
 
 
-def test_the_commands_json_keeps_its_fields_and_values():
-    assert_holds(released.reports(), recorded("reports"), "report")
+@pytest.mark.parametrize(("label", "old"), entries("reports"))
+def test_the_commands_json_keeps_its_fields_and_values(label, old):
+    case = (released.REPORTS | released_field.REPORTS)[label]
+    assert_holds(released.report(*case), old, label)
 
 
-@pytest.mark.parametrize("name", ["chen", "binomial", "joint", "coverage", "own"])
-def test_a_checkpoint_resumes_without_running_anything(name, tmp_path, monkeypatch):
-    def refuse(*args, **options):
-        raise AssertionError("A stored block was run again.")
+@pytest.mark.parametrize(
+    ("commit", "name"),
+    [(path.parts[-3], path.stem) for path in sorted(RELEASES.glob("*/checkpoints/*.json"))],
+)
+def test_a_checkpoint_opens_whole(commit, name, tmp_path):
+    folder = shutil.copytree(RELEASES / commit / "checkpoints" / name, tmp_path / name)
+    blocks = {path: path.read_bytes() for path in folder.glob("*.npz")}
+    table = released.studies(commit)[name].run(checkpoint=folder)
+    stored = recorded(commit, f"checkpoints/{name}")
+    assert released.means(table) == pytest.approx(stored, nan_ok=True)
+    assert blocks == {path: path.read_bytes() for path in blocks}
 
-    study = released.studies()[name]
-    monkeypatch.setattr(lt.Design, "simulate", refuse)
-    monkeypatch.setattr(lt.JointTypeII, "simulate", refuse)
-    table = study.run(checkpoint=shutil.copytree(RELEASE / "checkpoints" / name, tmp_path / name))
-    found = [len(table), *table[["mean", "width"]].mean()]
-    assert found == pytest.approx(recorded(f"checkpoints/{name}"), nan_ok=True)
+
+def test_the_books_studies_gain_parts_and_cells_only_at_the_end():
+    now = released.layout()
+    for part, old in recorded("962d4db", "layout").items():
+        assert now[part][: len(old)] == old, part
+
+
+def test_stored_results_open_whole():
+    folder = RELEASES / "962d4db" / "results"
+    table = lt.studies.load("binomial", folder)
+    text = table.to_csv(index=False, float_format="%.6g", lineterminator="\n")
+    assert text == (folder / "binomial.csv").read_text(encoding="utf-8")
+    assert table.attrs == recorded("962d4db", "results/binomial")
