@@ -32,6 +32,11 @@ class Plan:
         Anything else that a reader of the plan should know.
     log_value : float or None
         The log of ``value``, which stays finite where ``value`` underflows or overflows.
+    monte_carlo_error : float
+        The standard error that simulation leaves in ``value``; zero if it is exact.
+    undecided : range
+        For :func:`smallest_test`, the sizes whose precision is within two Monte Carlo errors of the
+        goal. The simulation cannot tell whether they are enough. If there are none, it is empty.
     """
 
     design: AnyDesign
@@ -42,6 +47,8 @@ class Plan:
     examined: int
     note: str = ""
     log_value: float | None = None
+    monte_carlo_error: float = 0.0
+    undecided: range = range(0)
 
     def __post_init__(self) -> None:
         if self.log_value is None and self.value > 0:
@@ -54,6 +61,7 @@ class Plan:
             scheme = ", ".join(f"{r} x {k}" if k > 2 else ", ".join([str(r)] * k) for r, k in runs)
             head = f"{self.design.n} units, {self.design.m} failures, removals ({scheme})"
         value = number(self.value, self.log_value)
-        rows = [[self.criterion, value], ["expected duration", number(self.duration)]]
+        error = f"± {self.monte_carlo_error:.2g}" if self.monte_carlo_error else ""
+        rows = [[self.criterion, value, error], ["expected duration", number(self.duration), ""]]
         found = f"Found by {self.search} search, which examined {self.examined:,} designs."
         return "\n".join(filter(None, [f"Plan: {head}", aligned(rows), found, self.note]))
