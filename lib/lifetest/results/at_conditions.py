@@ -20,7 +20,9 @@ from ..likelihood.information import standard_error
 from ..likelihood.regression import RegressionMLE
 from ..likelihood.verdicts import Verdict
 from ..quantities import Quantity, Target, as_quantity
+from ..samples.sample import Sample
 from .bands import each_target
+from .before_entry import minds_entry
 
 #: The methods of interval that a regression has.
 METHODS = ("auto", "profile", "wald", "wald-log", "calibrated", "bootstrap", "bootstrap-t")
@@ -40,6 +42,14 @@ class FitAt:
 
     conditions: dict[str, object]
     _mle: RegressionMLE
+
+    @property
+    def sample(self) -> Sample:
+        """The data of the regression.
+
+        :meta private:
+        """
+        return self._mle.sample
 
     @property
     def model(self) -> Family:
@@ -67,6 +77,7 @@ class FitAt:
                 distances[name] = float(beyond / spread if spread else beyond and np.inf)
         return distances
 
+    @minds_entry
     @each_target
     def estimate(self, target: Target) -> Value:
         """The estimate of a target."""
@@ -81,6 +92,7 @@ class FitAt:
         error = standard_error(self._mle, as_quantity(target, self._mle.family))
         return unbatch(error, self._mle.batched)
 
+    @minds_entry
     @each_target
     def interval(
         self,

@@ -26,6 +26,7 @@ from ..quantities import Alpha, Quantity, Target, as_quantity, named_quantities
 from ..samples.checks import check_sample
 from ..samples.sample import Sample
 from .bands import each_target
+from .before_entry import minds_entry
 from .history import History
 from .region import Region, region
 
@@ -111,6 +112,7 @@ class Fit:
         """The fit of the limiting family if any replicate has the status "limit", else None."""
         return None if self._mle.limit is None else fit_of(self._mle.limit)
 
+    @minds_entry
     @each_target
     def estimate(self, target: Target) -> Value:
         """The estimate of a target, as :meth:`interval` lists them."""
@@ -120,6 +122,7 @@ class Fit:
             return quantity(self.model)  # at a limit, the limiting model
         return self._out(self._mle.estimate(quantity))
 
+    @minds_entry
     @each_target
     def interval(
         self,

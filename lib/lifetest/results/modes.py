@@ -25,6 +25,7 @@ from ..samples.joint import by_group
 from ..samples.modes import censored_by_others, failures_by_mode
 from ..samples.sample import Sample
 from .bands import each_target
+from .before_entry import minds_entry
 from .fit import Fit, mle_of
 from .fitting import fit_quietly
 from .regression import RegressionFit, fit_regression, regression_of
@@ -99,6 +100,7 @@ class ModesFit:
             )
         return modes_of(self)
 
+    @minds_entry
     @each_target
     @quiet
     def estimate(self, target: Quantity) -> Value:
@@ -114,6 +116,7 @@ class ModesFit:
         slope = quantity.log_slope(np.asarray(series.working_value(modes, quantity)))
         return float(series.working_error(modes, quantity) * np.exp(slope))
 
+    @minds_entry
     @each_target
     def interval(
         self, target: Quantity, method: str = "profile", level: float = 0.95, *, side: str = "both"

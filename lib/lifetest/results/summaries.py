@@ -16,6 +16,7 @@ from ..bayes.losses import Loss, Moments, check_loss, reported
 from ..families.base import Family
 from ..quantities import Quantity, Target, as_quantity
 from .bands import each_target
+from .before_entry import minds_entry
 
 #: What a target is resolved into.
 Q = TypeVar("Q")
@@ -47,6 +48,7 @@ class Summaries(ABC, Generic[Q]):
     @abstractmethod
     def _shortest(self, quantity: Q, level: float) -> Array: ...
 
+    @minds_entry
     @each_target
     @quiet
     def estimate(self, target: Target, loss: Loss | None = None) -> Value:
@@ -67,6 +69,7 @@ class Summaries(ABC, Generic[Q]):
         values = np.maximum(self._expect(quantity, loss.posterior_risk), 0.0)
         return unbatch(reported(values, "risk", quantity, loss, self._exists), self._batched)
 
+    @minds_entry
     @each_target
     @quiet
     def quantile(self, target: Target, p: float) -> Value:
@@ -78,6 +81,7 @@ class Summaries(ABC, Generic[Q]):
         """The posterior median, which exists whatever the tails."""
         return self.quantile(target, 0.5)
 
+    @minds_entry
     @each_target
     @quiet
     def interval(
