@@ -12,7 +12,6 @@ from lifetest.intervals.linear import linear_range
 from lifetest.intervals.resampling import repeat_test
 from lifetest.results.regression import regression_of
 from lifetest.studies import accelerated
-from lifetest.studies.identity import digest
 
 B10, TERMS = lt.Quantile(0.1), {"celsius": "arrhenius"}
 FACTOR = lt.AccelerationFactor({"celsius": 120}, {"celsius": 40})
@@ -215,9 +214,6 @@ def test_a_study_knows_the_truth(tmp_path):
     table = lt.Study(design, model, mle, replicates=300).run(checkpoint=tmp_path)
     assert table["truth"].tolist()[:3] == [0.6, -0.3, 2]
     assert table["median"].to_numpy() == pytest.approx(table["truth"], rel=0.08)
-    other = lt.AcceleratedTest(lt.TypeI(20, 3000), celsius=[80, 100, 120.00001])
-    things = [MODEL, life_stress(energy=0.600001), life_stress(lt.Weibull(1, 2)), TIMED, other]
-    assert len({digest(x) for x in [*things, life_stress()]}) == len(things)
     found = lt.planning.forecast(design, model, size=10)
     errors = [found.standard_error(x) for x in ("celsius", "vendor=B")]
     assert errors == pytest.approx(table["rmse"][:2].tolist(), rel=0.12)

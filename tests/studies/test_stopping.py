@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import time
 import traceback
 from concurrent.futures import BrokenExecutor
@@ -123,6 +124,52 @@ def test_a_block_that_kills_a_clusters_workers_is_one_error(tmp_path):
     )
     with cluster, pytest.raises(BrokenExecutor, match=r"(?s)Every worker.*Next time"):
         study(deadly).run(scheduler=cluster.scheduler_address)
+
+
+@pytest.mark.parametrize(
+    ("fault", "message"),
+    [("never", "has had no workers for 1 s"), ("left", "has had no workers"), ("lost", "was lost")],
+)
+def test_a_cluster_that_fails_is_one_error_and_finished_blocks_are_kept(tmp_path, fault, message):
+    import dask
+    from distributed import LocalCluster
+
+    folder = tmp_path / "kept"
+
+    def slow(batch, model, rng):
+        time.sleep(0.5)
+        return lt.Estimate("x", "alpha", batch.duration)
+
+    def fail():
+        wait_for(lambda: any(folder.glob("*.npz")))
+        cluster.scale(0) if fault == "left" else cluster.sync(cluster.scheduler.close)
+
+    long = lt.Study(lt.TypeII(5, 3), lt.Exponential(1), slow, replicates=400, block=2)
+    cluster = LocalCluster(
+        n_workers=int(fault != "never"),
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+        local_directory=str(tmp_path),
+    )
+    with cluster, dask.config.set({"distributed.scheduler.no-workers-timeout": "1s"}):
+        if fault != "never":
+            threading.Thread(target=fail, daemon=True).start()
+        with pytest.raises(BrokenExecutor, match=rf"(?s){message}.*To resume"):
+            long.run(scheduler=cluster.scheduler_address, checkpoint=folder)
+    assert any(folder.glob("*.npz")) == (fault != "never")
+
+
+def test_without_processes_a_study_runs_in_one(tmp_path, monkeypatch):
+    def estimator(batch, model, rng):
+        return lt.Estimate("process", "id", batch.n * 0 + os.getpid(), truth=0)
+
+    study(estimator).run()  # imports what it needs while the platform is still the true one
+    monkeypatch.setattr(sys, "platform", "emscripten")
+    with pytest.warns(lt.LifetestWarning, match="runs in one process") as notices:
+        table = study(estimator).run(workers=2, checkpoint=tmp_path)
+    assert (len(notices), table["mean"].item()) == (1, os.getpid())
 
 
 @pytest.mark.parametrize(("kept", "advice"), [(True, "To resume"), (False, "Next time use run")])

@@ -1,7 +1,6 @@
 """Studies whose checkpoints are stored in `tests/data/checkpoints`, a folder for each format.
 
-Version 1 knows these functions by their text, so they must not be edited. To record a format, put
-the `lib` of a release that writes it first on the path, and name a new folder:
+To record a format, put the `lib` of a release that writes it first on the path, and name a folder:
 
     PYTHONPATH=RELEASE/lib python tests/support/checkpointed.py tests/data/checkpoints/v1
 """
@@ -94,6 +93,25 @@ FITTED = {
     for family, part in [(lt.Lomax, "models"), (lt.Gompertz, "designs"), (lt.BurrXII, "estimators")]
 }
 
+
+def editable(scale=300, c=1 / 3, level=0.9, prior=1, **changes):
+    """Under Type-II censoring the scale moves only the posterior's interval."""
+
+    def estimator(batch, model, rng):
+        fit = lt.fit(batch, lt.Weibull)
+        ends = fit.interval("beta", level=level)
+        yield lt.Estimate("MLE", "beta", fit.params["beta"], ends, loss=lt.Linex(c))
+        post = lt.posterior(batch, lt.Weibull, lt.GammaPrior(alpha=(prior, 1e4), beta=(1, 1)))
+        yield lt.Estimate("Bayes", "beta", interval=post.interval("beta"))
+
+    settings = {"designs": [lt.TypeII(20, 8), lt.TypeII(9, 5)], "replicates": 4, "block": 2}
+    settings |= {"models": lt.Weibull(scale**-2.0, 2), "estimators": estimator}
+    return lt.Study(**settings | changes)
+
+
+STUDIES["editable"] = editable
+
 if __name__ == "__main__":
     for name, make in (STUDIES | FITTED).items():
-        make().run(checkpoint=Path(sys.argv[1], name))
+        if not (folder := Path(sys.argv[1], name)).exists():
+            make().run(checkpoint=folder)

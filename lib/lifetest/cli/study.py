@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import shutil
 import sys
+import warnings
 from pathlib import Path
 
 from ..studies.catalogue import STUDIES
@@ -41,8 +42,17 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
         metavar="FOLDER",
         help="keep checkpoints here (default: OUT/.checkpoints, removed once results are written)",
     )
+    parser.add_argument(
+        "--keep-stored",
+        action="store_true",
+        help="open a checkpoint even if this software does not reproduce its results",
+    )
     parser.add_argument("--quiet", action="store_true", help="show no progress bar")
     parser.set_defaults(run=run)
+
+
+def _show(message: Warning | str, *where: object, **more: object) -> None:
+    print(f"lifetest: warning: {message}", file=sys.stderr)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -59,15 +69,18 @@ def run(args: argparse.Namespace) -> int:
         for name, folder in zip(names, folders, strict=True):
             if not args.quiet:
                 print(f"Running the {name} study", file=sys.stderr)
-            path = run_and_store(
-                name,
-                args.out,
-                replicates=args.replicates,
-                checkpoint=folder,
-                workers=workers,
-                scheduler=args.scheduler,
-                progress=not args.quiet,
-            )
+            with warnings.catch_warnings():
+                warnings.showwarning = _show
+                path = run_and_store(
+                    name,
+                    args.out,
+                    replicates=args.replicates,
+                    checkpoint=folder,
+                    workers=workers,
+                    scheduler=args.scheduler,
+                    progress=not args.quiet,
+                    keep_stored=args.keep_stored,
+                )
             print(f"Wrote {path}")
     except KeyboardInterrupt:
         raise KeyboardInterrupt(advice) from None

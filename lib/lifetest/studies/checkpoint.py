@@ -1,210 +1,248 @@
-"""A study's finished blocks on disk.
+"""A study's finished blocks on disk, and the checks before they are used.
 
-A checkpoint is a folder. ``study.json`` holds the format's version and the study's identity. Each
-finished block is one NumPy ``.npz`` file of plain arrays, with no pickle. Every file is written
-under a temporary name and then renamed, so it is either whole or absent.
+A checkpoint is a folder with ``study.json`` and a file for each block. A *cell* is one design with
+one model. Each cell that has results is checked by running a few of its blocks again. Where one
+would be a large share of the cell, a small extra block, the *probe*, is stored for the purpose.
 """
 
 from __future__ import annotations
 
-import io
 import json
 import os
-import platform
 import re
-import zipfile
-import zlib
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+import uuid
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from .._numerics import Array
 from .._reporting import warn
-from . import identity_v1
-from .folders import check_writable, write_atomically
-from .functions import compiled, source
-from .identity import Reader, digest
-from .replay import reproduces
+from .blocks import SOFTWARE, Block, checksum, decode, encode
+from .definition import changes
+from .folders import UnwritableError, check_writable, is_litter, write_atomically
+from .replay import TOLERANCE, differences
+from .summary import FIELDS
 
 FORMAT = "lifetest-checkpoint"
-VERSION = 2
+VERSION = 3
+SETTINGS = ("replicates", "seed", "block")
+#: The number that stands for a cell's probe.
+PROBE = -1
+
+IF_UNCHANGED = (
+    " If the study is unchanged and only the software is new, run(keep_stored=True) or "
+    "--keep-stored gives what is stored."
+)
+
+#: A cell and a block.
+Job = tuple[int, int]
 
 
-class Block(NamedTuple):
-    """The results of one batch of replicates."""
-
-    #: (lines, 4) text: method, group, target and which fields are present.
-    keys: Array
-    #: (lines, fields, replicates).
-    values: Array
-
-
-class Ingredients(NamedTuple):
-    """All that a study's results depend on."""
-
-    designs: Mapping[str, object]
-    models: Mapping[str, object]
-    estimators: tuple[object, ...]
-    #: The replicates, seed and block size.
-    settings: dict[str, int]
-
-    def hashes(self, read: Reader = compiled, *, figures: bool = True) -> dict[str, str]:
-        """A hash of each part. Blocks are stored by position, so labels do not count."""
-        parts = {
-            "designs": list(self.designs.values()),
-            "models": list(self.models.values()),
-            "estimators": self.estimators,
-        }
-        return {name: digest(part, read, figures=figures) for name, part in parts.items()}
+def probe_size(replicates: int, block: int) -> int | None:
+    """A twentieth of a cell, but at least 32; None if the cell's first block is cheap enough."""
+    size = max(32, replicates // 20)
+    return None if min(block, replicates) <= max(size, replicates // 10) else size
 
 
 class Checkpoint:
-    """Open the folder for the study with these ingredients, creating it if need be.
+    """The folder of the study with this definition. Nothing is written until ``begin``.
 
-    ``run`` computes a block from its cell and number, for when the hashes leave a doubt.
+    ``cells`` are labels for messages, and ``sizes`` the replicates in each of a cell's blocks.
     """
 
     def __init__(
-        self, folder: str | os.PathLike[str], study: Ingredients, run: Callable[[int, int], Block]
+        self,
+        folder: str | os.PathLike[str],
+        definition: dict[str, Any],
+        cells: Sequence[str],
+        sizes: dict[int, int],
     ) -> None:
-        self.folder = Path(folder)
-        self.hashes = study.hashes()
-        manifest = self.folder / "study.json"
-        if manifest.exists():
-            if unsure := self._check(manifest, study):
-                self._replay(run, len(study.designs) * len(study.models), unsure)
-                with suppress(OSError):  # where nothing can be written, no block is added either
-                    self._describe(study)
-            return
-        if self.folder.is_file() or any(p.suffix != ".partial" for p in self.folder.glob("*")):
+        self.folder, self.definition = Path(folder), definition
+        self.cells, self.sizes = cells, sizes
+        self.blocks = [block for block in sizes if block != PROBE]
+        self.identity = ""
+        #: The checksum of each block in an earlier format, which cannot say where it belongs.
+        self.adopted: dict[str, str] = {}
+        #: The numbers of each cell's sound blocks.
+        self.stored: list[set[int]] = [set() for _ in cells]
+        self.faults: dict[str, list[str]] = {}
+        #: The cells whose stored results this software does not reproduce.
+        self.outdated: set[int] = set()
+        if (self.folder / "study.json").exists():
+            self._take_stock(self._read_header())
+        elif self.folder.is_file() or not all(map(is_litter, self.folder.glob("*"))):
             raise ValueError(f"{self.folder} exists and is not a checkpoint; choose a new folder.")
-        check_writable(self.folder, "the checkpoint")
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self._describe(study)
 
-    def _describe(self, study: Ingredients) -> None:
-        header = {
-            "format": FORMAT,
-            "version": VERSION,
-            "study": self.hashes | study.settings,
-            "python": _python(),
-            "source": study.hashes(source),
-            "outline": study.hashes(source, figures=False),
-        }
-        write_atomically(self.folder / "study.json", json.dumps(header, indent=1).encode())
-
-    def _check(self, manifest: Path, study: Ingredients) -> list[str]:
-        """Refuse another study. Return the parts that may differ only in computed figures."""
+    def _read_header(self) -> int:
+        """Refuse another study, and return the format's version."""
+        path = self.folder / "study.json"
         try:
-            header = json.loads(manifest.read_bytes())
-            kind, version = header["format"], header["version"]
-            stored = dict(header["study"]) if version in (1, VERSION) else {}
+            header = json.loads(path.read_bytes())
+            kind, version = header["format"], int(header["version"])
+            if version <= VERSION:
+                stored = {name: header["study"][name] for name in SETTINGS}
             if version == VERSION:
-                python, by_source = header["python"], dict(header["source"])
-                outline = dict(header.get("outline", {}))
+                stored = {name: header["study"][name] for name in self.definition}
+                self.identity, self.adopted = str(header["identity"]), dict(header["adopted"])
         except (ValueError, KeyError, TypeError):
             kind = None
         if kind != FORMAT:
-            raise ValueError(f"{manifest} is damaged or is not a checkpoint; choose a new folder.")
-        if version not in (1, VERSION):
+            raise ValueError(f"{path} is damaged or is not a checkpoint; choose a new folder.")
+        if version > VERSION:
             raise ValueError(
                 f"{self.folder} has format version {version}, and this release reads versions 1 "
                 f"to {VERSION}. Upgrade lifetest."
             )
-        unchecked: dict[str, set[str]] = {}
-        if version == 1:
-            changed, unchecked, unsure = _changed_since_version_1(stored, study)
-        else:
-            changed = [name for name, value in self.hashes.items() if stored.get(name) != value]
-            if changed and python != _python():  # which compiles the same text differently
-                now = study.hashes(source)
-                changed = [name for name in changed if by_source.get(name) != now[name]]
-            now = study.hashes(source, figures=False) if changed else {}
-            unsure = [name for name in changed if outline.get(name) == now[name]]
-        changed += [name for name, value in study.settings.items() if stored.get(name) != value]
-        if changed != unsure:
-            raise self._different(changed)
-        for name, results in unchecked.items():
-            warn(
-                f"The checkpoint {self.folder} has format version 1, and its {name} cannot be "
-                f"checked, because they read a result ({', '.join(sorted(results))}) that this "
-                "release holds differently. Nothing else differs, so it is resumed. If you have "
-                f"edited the {name} or what they read, delete it and start again."
-            )
-        return unsure
+        # The model may be a fit, whose last digits depend on the processor and on the release.
+        tolerance = 1e-9 if header.get("software") == SOFTWARE else TOLERANCE
+        changed = {
+            name: change
+            for name, old in stored.items()
+            if (change := next(changes(old, self.definition[name], name, tolerance), None))
+        }
+        if changed:
+            parts, how = " and ".join(changed), "; ".join(changed.values())
+            raise self._different(f"it differs in its {parts}. In particular, {how}")
+        return version
 
-    def _replay(self, run: Callable[[int, int], Block], cells: int, unsure: list[str]) -> None:
-        """Refuse the study unless it reproduces one stored block of each cell."""
-        checked = set()
-        for path in sorted(self.folder.glob("cell*-block*.npz")):
-            cell, block = map(int, re.findall(r"\d+", path.stem)[:2])
-            if cell in checked or (stored := self.load(cell, block)) is None:
+    def _take_stock(self, version: int) -> None:
+        """Find the blocks that are sound and are this study's own."""
+        names = (re.fullmatch(r"cell(\d+)-block(\d+)\.npz", p.name) for p in self.folder.iterdir())
+        if version < VERSION and any(int(name[1]) >= len(self.cells) for name in names if name):
+            raise self._different("it has more designs or models")
+        for cell, numbers in enumerate(self.stored):
+            keys = None
+            for block, size in self.sizes.items():
+                if not (path := self._path(cell, block)).exists():
+                    continue
+                if (found := decode(content := path.read_bytes())) is None:
+                    self.faults.setdefault("damaged", []).append(path.name)
+                    continue
+                result, place = found
+                if place is not None:
+                    own = place == self._place(cell, block)
+                elif version == VERSION:
+                    own = self.adopted.get(path.name) == checksum(content)
+                else:
+                    keys = result.keys if keys is None else keys
+                    shape = len(keys), len(FIELDS), size
+                    if own := result.values.shape == shape and np.array_equal(result.keys, keys):
+                        self.adopted[path.name] = checksum(content)
+                if own:
+                    numbers.add(block)
+                else:
+                    self.faults.setdefault("not this study's own", []).append(path.name)
+            if numbers == {PROBE}:  # it vouches for nothing
+                numbers.clear()
+
+    def samples(self) -> list[Job]:
+        """What to run again for ``check``: each cell's probe, or else every twentieth block."""
+        return [
+            (cell, block)
+            for cell, numbers in enumerate(self.stored)
+            for block in ([PROBE] if PROBE in numbers else sorted(numbers)[::20])
+        ]
+
+    def check(
+        self,
+        results: Iterable[tuple[int, int, Block]],
+        run: Callable[[int, int], Block],
+        keep_stored: bool,
+    ) -> None:
+        """Refuse the study unless these fresh results are the stored ones, or are excused."""
+        unrepeatable: dict[str, None] = {}
+        example = ""
+        for cell, block, fresh in results:
+            stored = self.load(cell, block)
+            found = [x for x in differences(stored, fresh) if x.column not in unrepeatable]
+            if not all(x.by_software for x in found):
+                twice = differences(run(cell, block), run(cell, block))
+                unrepeatable |= dict.fromkeys(x.column for x in twice)
+                found = [x for x in found if x.column not in unrepeatable]
+            if not found:
                 continue
-            checked.add(cell)
-            if not (
-                cell < cells
-                and np.array_equal(stored.keys, (fresh := run(cell, block)).keys)
-                and reproduces(stored.values, fresh.values, intervals=unsure != ["models"])
-            ):
-                raise self._different(unsure)
+            worst = min(found, key=lambda x: x.by_software)
+            example = f"{worst.column} comes out differently now for {self.cells[cell]}"
+            if stored.software != fresh.software:
+                example += f" than under {stored.software}"
+            if not (worst.by_software or keep_stored):
+                raise self._different(example, IF_UNCHANGED)
+            self.outdated.add(cell)
+        if unrepeatable:
+            warn(
+                f"The checkpoint {self.folder} is resumed without a check of "
+                f"{next(iter(unrepeatable))}, which differs from one run to the next. An estimator "
+                "should draw only from the rng that it is given."
+            )
+        if self.outdated:
+            kept = len(self.outdated) - len(self._unfinished(self.outdated))
+            warn(
+                f"The checkpoint {self.folder} has results that are not reproduced: {example}. "
+                "A release may have corrected them, or the study may have been edited. Of the "
+                f"cells (a design with a model) that differ, those finished ({kept}) are given as "
+                f"stored, and the others ({len(self.outdated) - kept}) are run afresh. For today's "
+                "results throughout, use a new folder."
+            )
 
-    def _different(self, parts: list[str]) -> ValueError:
-        return ValueError(
-            f"The checkpoint {self.folder} belongs to a different study: it differs in its "
-            f"{' and '.join(parts)}. Choose a new folder, or delete it to start again."
-        )
-
-    def _path(self, cell: int, block: int) -> Path:
-        return self.folder / f"cell{cell}-block{block}.npz"
+    def begin(self) -> list[Job]:
+        """Make the folder ready for the blocks that are missing, and list those."""
+        for fault, names in self.faults.items():
+            listed = ", ".join(names[:3]) + f" and {len(names) - 3:,} more" * (len(names) > 3)
+            warn(f"A block in {self.folder} is {fault}, so it will be run again: {listed}.")
+        for cell in self._unfinished(self.outdated):
+            self.stored[cell].clear()
+            self.outdated.remove(cell)
+        jobs = [
+            (cell, block)
+            for cell, numbers in enumerate(self.stored)
+            if cell not in self.outdated
+            for block in self.sizes
+            if block not in numbers
+        ]
+        if not jobs:
+            return []
+        try:
+            check_writable(self.folder, "the checkpoint")
+        except UnwritableError:
+            if any(block != PROBE for _, block in jobs):
+                raise
+            return []
+        self.folder.mkdir(parents=True, exist_ok=True)
+        for cell, block in jobs:  # so that an interruption leaves no cell with old and new mixed
+            if (path := self._path(cell, block)).exists():
+                path.replace(path.with_name(f"{path.name}.old"))
+                self.adopted.pop(path.name, None)
+        if not (self.identity and any(self.stored)):
+            self.identity = uuid.uuid4().hex
+        header = {"format": FORMAT, "version": VERSION, "identity": self.identity}
+        header |= {"software": SOFTWARE, "study": self.definition, "adopted": self.adopted}
+        write_atomically(self.folder / "study.json", json.dumps(header).encode())
+        return jobs
 
     def save(self, cell: int, block: int, result: Block) -> None:
         """Store a finished block."""
-        buffer = io.BytesIO()
-        np.savez_compressed(buffer, keys=result.keys, values=result.values)
-        write_atomically(self._path(cell, block), buffer.getvalue())
+        write_atomically(self._path(cell, block), encode(result, self._place(cell, block)))
 
-    def load(self, cell: int, block: int) -> Block | None:
-        """A stored block; None if it has yet to be run, or has been damaged since."""
+    def load(self, cell: int, block: int) -> Block:
+        """One of the ``stored`` blocks."""
         path = self._path(cell, block)
-        if not path.exists():
-            return None
-        try:
-            with path.open("rb") as file, np.load(file, allow_pickle=False) as arrays:
-                return Block(arrays["keys"], arrays["values"])
-        except (ValueError, KeyError, EOFError, TypeError, zipfile.BadZipFile, zlib.error):
-            warn(f"{path} is damaged, so that block will be run again.")
-            return None
+        if (found := decode(path.read_bytes())) is None:
+            raise ValueError(f"{path} was damaged as the study began; run it again.")
+        return found[0]
 
+    def _unfinished(self, cells: Iterable[int]) -> list[int]:
+        return [cell for cell in cells if not self.stored[cell].issuperset(self.blocks)]
 
-def _python() -> str:
-    return f"{platform.python_implementation()} {platform.python_version()}"
+    def _path(self, cell: int, block: int) -> Path:
+        name = f"cell{cell}.probe" if block == PROBE else f"cell{cell}-block{block}.npz"
+        return self.folder / name
 
+    def _place(self, cell: int, block: int) -> str:
+        return f"{self.identity} {cell} {block}"
 
-def _changed_since_version_1(
-    stored: dict[str, Any], study: Ingredients
-) -> tuple[list[str], dict[str, set[str]], list[str]]:
-    """The parts that differ, those that cannot be checked, and those to be judged by a replay.
-
-    The second kind come with the results that prevent a check. The third are among the first.
-    """
-    # A label that equals the repr may have been made by the library or given by the user.
-    forms: dict[str, list[object]] = {
-        "designs": [identity_v1.as_labelled(study.designs), study.designs],
-        "models": [identity_v1.as_labelled(study.models), study.models],
-        "estimators": [study.estimators],
-    }
-    changed, unchecked, unsure = [], {}, []
-    for name, things in forms.items():
-        found = [identity_v1.Description(thing) for thing in things]
-        if found[0].newer:
-            changed.append(name)
-        elif all(description.digest != stored.get(name) for description in found):
-            if found[0].doubtful:
-                unchecked[name] = found[0].doubtful
-            else:
-                changed.append(name)
-                unsure += [name] if found[0].computed else []
-    return changed, unchecked, unsure
+    def _different(self, how: str, advice: str = "") -> ValueError:
+        return ValueError(
+            f"The checkpoint {self.folder} belongs to a different study: {how}. Choose a new "
+            f"folder, or delete it to start again.{advice}"
+        )

@@ -12,6 +12,12 @@ class UnwritableError(ValueError, OSError):
     """A folder that cannot be written to: bad input, and a failure of the file system too."""
 
 
+def is_litter(path: Path) -> bool:
+    """Whether a file manager, an editor or an interrupted write left this file behind."""
+    names = ("thumbs.db", "desktop.ini", "icon\r", "__macosx", "lost+found")
+    return path.name.startswith(".") or path.suffix == ".partial" or path.name.lower() in names
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     """Replace ``path`` in one step, once the content is safely on disk."""
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex}.partial")

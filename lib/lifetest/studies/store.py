@@ -51,7 +51,7 @@ def run_and_store(
     studies = parts(name, **({} if replicates is None else {"replicates": replicates}))
     check_folders(name, folder, checkpoint)
     folder.mkdir(parents=True, exist_ok=True)
-    resumed = checkpoint is not None and any(checkpoint.glob("*/*.npz"))
+    resumed = checkpoint is not None and any(checkpoint.glob("*/cell*.npz"))
     began = time.perf_counter()
     tables = [
         study.run(checkpoint=checkpoint and checkpoint / f"part{i}", **how)
@@ -69,6 +69,8 @@ def run_and_store(
         "workers": None if how.get("scheduler") else how.get("workers", 1),
         "seconds": None if resumed else round(time.perf_counter() - began),
     }
+    if outdated := [cell for table in tables for cell in table.attrs.get("not_reproduced", [])]:
+        about["not_reproduced"] = outdated
     text = pd.concat(tables).to_csv(index=False, float_format="%.6g", lineterminator="\n")
     write_atomically(folder / f"{name}.csv", text.encode())
     write_atomically(folder / f"{name}.json", (json.dumps(about, indent=1) + "\n").encode())

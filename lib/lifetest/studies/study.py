@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import os
+import uuid
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -16,10 +18,12 @@ from .._progress import DELAY, untracked, watched
 from ..designs.joint import AnyDesign
 from ..families.base import Family, short_name
 from ..families.life_stress import LifeStress
-from .checkpoint import Block, Checkpoint, Ingredients
-from .folders import check_writable
+from .blocks import SOFTWARE, Block
+from .checkpoint import PROBE, SETTINGS, Checkpoint, probe_size
+from .definition import describe
+from .replay import is_revised
 from .summary import Estimate, Truth, fields_of, key_of, summarise
-from .workers import WorkerDiedError, run_jobs
+from .workers import WorkerDiedError, available, run_jobs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -108,14 +112,30 @@ class Study:
         return -(-self.replicates // self.block)
 
     def _size(self, block: int) -> int:
+        if block == PROBE:
+            return probe_size(self.replicates, self.block) or 0
         return min(self.block, self.replicates - block * self.block)
 
-    def _ingredients(self) -> Ingredients:
-        settings = {"replicates": self.replicates, "seed": self.seed, "block": self.block}
-        return Ingredients(self.designs, self.models, self.estimators, settings)
+    def _checkpoint(self, folder: str | os.PathLike[str]) -> Checkpoint:
+        definition = {  # blocks are stored by position, so labels do not count
+            "designs": [describe(design) for design in self.designs.values()],
+            "models": [describe(model) for model in self.models.values()],
+        } | {name: getattr(self, name) for name in SETTINGS}
+        sizes = {
+            block: size for block in (PROBE, *range(self._blocks)) if (size := self._size(block))
+        }
+        return Checkpoint(folder, definition, [" with ".join(x) for x in self._cells], sizes)
+
+    def _job(self, cell: int, block: int) -> tuple[int, int, Block | None]:
+        try:
+            return cell, block, self._run_block(cell, block)
+        except Exception:
+            if block != PROBE:
+                raise
+            return cell, block, None  # an estimator may be written for batches of one size
 
     @untracked()
-    def _run_block(self, cell: int, block: int) -> tuple[int, int, Block]:
+    def _run_block(self, cell: int, block: int) -> Block:
         """Simulate one batch and apply every estimator to it."""
         design_label, model_label = self._cells[cell]
         design, model, size = (
@@ -125,13 +145,15 @@ class Study:
         )
 
         def stream(user: int) -> np.random.Generator:
-            key = (cell, block, user)
+            key = (cell, self._blocks if block == PROBE else block, user)
             return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
         batch = design.simulate(cast(Family, model), size=size, rng=stream(0))
         lines: dict[tuple[str, ...], Array] = {}
+        revised: list[bool] = []
         for number, estimator in enumerate(self.estimators, start=1):
             found = estimator(batch, model, stream(number))
+            since = False  # a revised line may draw more or less, and so move the lines after it
             for estimate in found if isinstance(found, Iterable) else [found]:
                 if not isinstance(estimate, Estimate):
                     raise ValueError(
@@ -142,9 +164,10 @@ class Study:
                 if any(key[:3] == other[:3] for other in lines):
                     raise ValueError(f"Two estimates of {key[2]} are both called {key[0]!r}.")
                 lines[key] = fields_of(estimate, design, model, size)
+                revised.append(since := since or is_revised(estimator, estimate))
         if not lines:
             raise ValueError(f"No estimator yielded anything for the design {design_label}.")
-        return cell, block, Block(np.array(list(lines)), np.array(list(lines.values())))
+        return Block(np.array([*lines]), np.array([*lines.values()]), SOFTWARE, tuple(revised))
 
     def _lines(self, cell: int, blocks: list[Block]) -> list[Mapping[str, object]]:
         """The table's rows for one design and model."""
@@ -167,6 +190,7 @@ class Study:
         scheduler: str | None = None,
         checkpoint: str | os.PathLike[str] | None = None,
         progress: bool | None = None,
+        keep_stored: bool = False,
     ) -> pd.DataFrame:
         """Run the study and summarise it.
 
@@ -177,11 +201,14 @@ class Study:
         scheduler : str, optional
             The address of a Dask scheduler, whose cluster then does the work.
         checkpoint : path, optional
-            A folder in which each finished block is kept. Running again resumes from it, unless
-            the study, or any code of yours that it uses, has changed.
+            A folder in which each finished block is kept. Running again resumes from it. A sample
+            of what is stored is first computed again, and a study that has changed is refused.
         progress : bool, optional
             Show a bar with the time remaining. By default it appears after two seconds, in a
             terminal or a live notebook.
+        keep_stored : bool
+            Open a checkpoint even if that sample comes out differently, as it may after an upgrade.
+            A design and model that was finished is given as stored; any other is run afresh.
 
         Returns
         -------
@@ -198,19 +225,16 @@ class Study:
         Raises
         ------
         concurrent.futures.BrokenExecutor
-            If a worker is killed or crashes. The message says how to resume.
+            If a worker dies, or a cluster is lost or has no workers. It says how to resume.
         """
         if workers != -1:
             workers = validate.integer(workers, "workers")
         if scheduler is not None and workers != 1:
             raise ValueError("Give either workers or scheduler: a cluster has its own workers.")
+        workers = available(workers)
         try:
-            store = None
-            if checkpoint is not None:
-                store = Checkpoint(
-                    checkpoint, self._ingredients(), lambda *job: self._run_block(*job)[-1]
-                )
-            return self._run(store, workers, scheduler, progress)
+            store = None if checkpoint is None else self._checkpoint(checkpoint)
+            return self._run(store, workers, scheduler, progress, keep_stored)
         except KeyboardInterrupt as interrupt:
             interrupt.args = (_how_to_resume(checkpoint),)
             raise
@@ -218,11 +242,20 @@ class Study:
             raise WorkerDiedError(f"{error}\n{_how_to_resume(checkpoint)}") from None
 
     def _run(
-        self, store: Checkpoint | None, workers: int, scheduler: str | None, progress: bool | None
+        self,
+        store: Checkpoint | None,
+        workers: int,
+        scheduler: str | None,
+        progress: bool | None,
+        keep_stored: bool,
     ) -> pd.DataFrame:
         import pandas as pd
         from tqdm import tqdm
 
+        hidden = not (watched() if progress is None else progress)
+        # Idle workers hold the modules of an earlier run, which must not reach a checkpoint.
+        pool = "" if store is None else uuid.uuid4().hex
+        run = partial(run_jobs, workers=workers, scheduler=scheduler, pool=pool)
         waiting: dict[int, dict[int, Block]] = {}
         lines: dict[int, list[Mapping[str, object]]] = {}
 
@@ -231,33 +264,40 @@ class Study:
             if len(waiting[cell]) == self._blocks:
                 lines[cell] = self._lines(cell, [b for _, b in sorted(waiting.pop(cell).items())])
 
-        jobs = []
-        for cell in range(len(self._cells)):
-            for block in range(self._blocks):
-                if store is not None and (stored := store.load(cell, block)) is not None:
-                    collect(cell, block, stored)
-                else:
-                    jobs.append((cell, block))
-        if store is not None and jobs:
-            check_writable(store.folder, "the checkpoint")
+        if store is None:
+            jobs = [(cell, i) for cell in range(len(self._cells)) for i in range(self._blocks)]
+        else:
+            samples = store.samples()
+            with (
+                closing(run(lambda *job: (*job, self._run_block(*job)), samples)) as fresh,
+                tqdm(fresh, "Checking", len(samples), False, disable=hidden, delay=DELAY) as bar,
+            ):
+                store.check(bar, self._run_block, keep_stored)
+            jobs = store.begin()
+            for cell, blocks in enumerate(store.stored):
+                for block in blocks - {PROBE}:
+                    collect(cell, block, store.load(cell, block))
 
         total = len(self._cells) * self.replicates
         bar = tqdm(
             total=total,
-            initial=total - sum(self._size(block) for _, block in jobs),
+            initial=total - sum(self._size(block) for _, block in jobs if block != PROBE),
             unit=" replicates",
-            disable=not (watched() if progress is None else progress),
+            disable=hidden,
             delay=DELAY if progress is None else 0,
             smoothing=0.05,
         )
-        code = "" if store is None else str(store.hashes)
-        with bar, closing(run_jobs(self._run_block, jobs, workers, scheduler, code)) as results:
+        with bar, closing(run(self._job, jobs)) as results:
             for cell, block, result in results:
-                if store is not None:
+                if store is not None and result is not None:
                     store.save(cell, block, result)
-                collect(cell, block, result)
-                bar.update(self._size(block))
-        return pd.DataFrame([line for cell in sorted(lines) for line in lines[cell]])
+                if block != PROBE and result is not None:
+                    collect(cell, block, result)
+                    bar.update(self._size(block))
+        table = pd.DataFrame([line for cell in sorted(lines) for line in lines[cell]])
+        if store is not None and store.outdated:
+            table.attrs["not_reproduced"] = [store.cells[cell] for cell in sorted(store.outdated)]
+        return table
 
 
 def _how_to_resume(checkpoint: str | os.PathLike[str] | None) -> str:

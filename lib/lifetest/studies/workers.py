@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import multiprocessing
 import os
+import queue
 import re
 import signal
 import sys
@@ -11,17 +12,30 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
-from concurrent.futures import BrokenExecutor
+from concurrent.futures import BrokenExecutor, CancelledError
 from contextlib import ExitStack, contextmanager
 from functools import partial
 from importlib import import_module
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from .._reporting import warn
 
 T = TypeVar("T")
 
+#: How long a cluster may be without workers, unless Dask's own setting says otherwise.
+NO_WORKERS_TIMEOUT = "30s"
+
 
 class WorkerDiedError(BrokenExecutor):
-    """A worker was killed or crashed. The first line of the message says so, and how."""
+    """A worker died, or a cluster has none. The first line of the message says which."""
+
+
+def available(workers: int) -> int:
+    """That many workers, or one where Python cannot start processes."""
+    if workers != 1 and sys.platform in ("emscripten", "wasi"):
+        warn("Python in a browser cannot start workers, so the study runs in one process.")
+        return 1
+    return workers
 
 
 def run_jobs(
@@ -29,12 +43,12 @@ def run_jobs(
     jobs: Sequence[tuple[int, ...]],
     workers: int,
     scheduler: str | None,
-    code: str = "",
+    pool: str = "",
 ) -> Generator[T]:
     """Yield ``function(*job)`` for each job, as each finishes.
 
-    A worker's death raises ``WorkerDiedError``. Idle workers keep the
-    modules that they have imported, so they are used again only for the same ``code``.
+    A worker's death raises ``WorkerDiedError``. Idle workers keep the modules that they have
+    imported, so they are used again only for the same ``pool``.
     """
     if not jobs:
         return
@@ -43,26 +57,26 @@ def run_jobs(
     elif workers == 1:
         yield from (function(*job) for job in jobs)
     else:
-        yield from _on_processes(function, jobs, workers, code)
+        yield from _on_processes(function, jobs, workers, pool)
 
 
 def _on_processes(
-    function: Callable[..., T], jobs: Sequence[tuple[int, ...]], workers: int, code: str
+    function: Callable[..., T], jobs: Sequence[tuple[int, ...]], workers: int, pool: str
 ) -> Generator[T]:
     from joblib import Parallel, delayed
     from joblib.externals.loky.process_executor import TerminatedWorkerError
 
-    pool = Parallel(
+    parallel = Parallel(
         workers,
         return_as="generator_unordered",
         batch_size=1,
         initializer=_serve,
-        initargs=(os.getpid(), code),
+        initargs=(os.getpid(), pool),
     )
     try:
         with ExitStack() as stack:
             with _ctrl_c_held():
-                results = pool(delayed(function)(*job) for job in jobs)
+                results = parallel(delayed(function)(*job) for job in jobs)
                 stack.callback(_cancel, results)
             for result in results:  # noqa: UP028 ("yield from" would close it with a warning)
                 yield result
@@ -94,7 +108,7 @@ def _ctrl_c_held() -> Iterator[None]:
         signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
-def _serve(parent: int, code: str) -> None:
+def _serve(parent: int, pool: str) -> None:
     """Leave Ctrl-C to the parent, which stops its workers, and end when the parent does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=_end_with, args=(parent,), daemon=True).start()
@@ -114,7 +128,7 @@ def _on_dask(
 ) -> Generator[T]:
     """The scheduler reruns the jobs of a worker that dies, a few times."""
     try:
-        from distributed import Client, KilledWorker, as_completed
+        from distributed import Client, KilledWorker
     except ImportError:
         raise ValueError(
             'Running on a cluster needs Dask: pip install "dask[distributed]", or install '
@@ -125,13 +139,60 @@ def _on_dask(
     except OSError as error:
         raise ValueError(f"No Dask scheduler answered at {scheduler}: {error}") from None
     with client:
-        futures = [client.submit(partial(function, *job), pure=False) for job in jobs]
-        for future in as_completed(futures, loop=client.loop):
+        try:
+            yield from _gathered(client, [partial(function, *job) for job in jobs], scheduler)
+        except KilledWorker:
+            raise WorkerDiedError(
+                "Every worker that tried one of the blocks died. If memory ran out, give each "
+                "worker more."
+            ) from None
+
+
+def _gathered(client: Any, tasks: Sequence[Callable[[], T]], scheduler: str) -> Iterator[T]:
+    """Each task's result as it finishes. Dask alone would wait for workers without end."""
+    from dask import config
+    from dask.utils import parse_timedelta
+
+    setting = "distributed.scheduler.no-workers-timeout"
+    patience = parse_timedelta(config.get(setting, None) or NO_WORKERS_TIMEOUT)
+    done: queue.SimpleQueue[Any] = queue.SimpleQueue()
+
+    @contextmanager
+    def connected() -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            if client.status == "running" and not isinstance(error, OSError | CancelledError):
+                raise
+            raise WorkerDiedError(f"The Dask cluster at {scheduler} was lost.") from None
+
+    with connected():
+        pending = {client.submit(task, pure=False) for task in tasks}
+        for future in pending:
+            future.add_done_callback(done.put)
+    last_seen = time.monotonic()
+    while pending:
+        try:
+            future = done.get(timeout=1)
+        except queue.Empty:
+            with connected():
+                if client.nthreads(callback_timeout=max(patience, 30)):
+                    last_seen = time.monotonic()
+            if time.monotonic() - last_seen < patience:
+                continue
+            raise WorkerDiedError(
+                f"The Dask cluster at {scheduler} has had no workers for {patience:g} s. Start "
+                f"some, or give them longer with Dask's setting {setting}."
+            ) from None
+        if future.status == "error":
+            future.result()  # raises the block's own error
+        with connected():
             try:
-                yield future.result()
-            except KilledWorker:
-                raise WorkerDiedError(
-                    "Every worker that tried one of the blocks died. If memory ran out, give each "
-                    "worker more."
-                ) from None
-            future.release()
+                result = future.result(timeout=max(patience, 30))
+            except TimeoutError:  # its worker left before handing it over
+                future.add_done_callback(done.put)
+                continue
+        yield result
+        pending.remove(future)
+        future.release()
+        last_seen = time.monotonic()
