@@ -6,8 +6,8 @@ from scipy import stats
 
 import lifetest as lt
 from lifetest.families.base import unchecked_model
-from lifetest.intervals.calibrated import best_model_with, drop_at_truth
 from lifetest.intervals.ranks import order_statistic
+from lifetest.intervals.signed_root import best_model_with, drop_at_truth
 from lifetest.quantities import as_quantity
 from lifetest.results.fit import mle_of
 

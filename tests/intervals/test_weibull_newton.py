@@ -5,7 +5,7 @@ import pytest
 
 import lifetest as lt
 from lifetest.designs.observed import IndependentCensoring
-from lifetest.intervals import calibrated, profile, weibull
+from lifetest.intervals import profile, signed_root, weibull
 from lifetest.quantities import as_quantity
 from lifetest.results.fit import mle_of
 
@@ -42,8 +42,8 @@ class TestAgainstTheSearch:
     def test_drop_at_the_truth(self, case, monkeypatch):
         mle, model, quantities = case
         truth = np.full(30, model.log_alpha), np.full(30, np.log(model.beta))
-        found = np.array([calibrated.drop_at_truth(mle, q, *truth) for q in quantities])
+        found = np.array([signed_root.drop_at_truth(mle, q, *truth) for q in quantities])
         monkeypatch.setattr(weibull, "applies", lambda *_: False)
-        monkeypatch.setattr(calibrated.constrained_maximum, "__defaults__", (50,))
-        searched = [calibrated.drop_at_truth(mle, q, *truth) for q in quantities]
+        monkeypatch.setattr(signed_root.constrained_maximum, "__defaults__", (50,))
+        searched = [signed_root.drop_at_truth(mle, q, *truth) for q in quantities]
         np.testing.assert_allclose(found, searched, atol=1e-6)

@@ -7,7 +7,7 @@ from scipy import stats
 import lifetest as lt
 from lifetest.designs.field import FieldRecords, OneInspection
 from lifetest.designs.stressed import design_with
-from lifetest.intervals import calibrated, profile
+from lifetest.intervals import profile, signed_root
 from lifetest.intervals.linear import linear_range
 from lifetest.intervals.resampling import repeat_test
 from lifetest.results.regression import regression_of
@@ -151,7 +151,7 @@ def test_the_concave_climb_agrees_with_the_general_search(family, monkeypatch):
         assert np.isnan(linear_range(mle, lt.Hazard(100), drop)).all()
         monkeypatch.setattr(profile, "linear_range", lambda *_: np.full((2, 1), np.nan))
         assert fast == pytest.approx(np.array(profile.working_range(mle, B10, drop)), abs=1e-6)
-        model = calibrated.best_model_with(mle, B10, fast[0])
+        model = signed_root.best_model_with(mle, B10, fast[0])
         height = mle.likelihood.loglik(model.log_alpha, np.log(model.beta))
     assert height == pytest.approx(mle.maximum.loglik - 2)
 

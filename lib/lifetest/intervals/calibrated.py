@@ -9,24 +9,20 @@ from .. import _validate as validate
 from .._interval import OPEN_ENDED, SIDES, Confidence, Ends
 from .._numerics import Array, Seed, maximise, nan_low
 from .._progress import tracked
-from ..families.base import Family, take_models, unchecked_model
 from ..likelihood.mle import MLE
-from ..likelihood.profile import ProfileLikelihood
-from ..likelihood.regression import RegressionMLE
 from ..likelihood.verdicts import Verdict
-from ..quantities import Beta, Quantity
-from ..samples.sample import Sample
-from . import weibull
-from .linear import FLAT, LinearProfile
-from .profile import CHUNK, drop_for, search_nodes, working_range
+from ..quantities import Quantity
+from .profile import drop_for, working_range
 from .ranks import left_out, order_statistic, quantile_error
-from .resampling import repeat_test
 from .scales import natural_ends
+from .signed_root import Repeats, best_model_with, runs_away, simulated_roots, with_supremum
 
-#: Where the constrained maximum is first sought: steps from the true log beta, times 1 / sqrt(d).
-_NEAR = np.array([-8.0, -2.0, 0.0, 2.0, 8.0])[:, None]
-#: The further simulations for an end at which a regression's repeats often run away.
+#: The further simulations for an end whose roots fall in clumps.
 ROUNDS = 3
+#: A root that moves by less than this changes a 90% level by about one point at most.
+SLIGHT = 0.06
+#: Verdicts that put the data or the search in doubt. They give no interval, not an open one.
+FAULTS = (Verdict.FAILURE_AT_ZERO, Verdict.IMPOSSIBLE, Verdict.STALLED)
 
 
 def calibrated(
@@ -39,84 +35,120 @@ def calibrated(
     under the fit. The two differ greatly when the fit is at or near a limiting family.
     """
     size = validate.repeats(size, min(confidence.level, 1 - confidence.level))
-    generator, tail = validate.generator(rng), confidence.tail
-    together = confidence.side == "both" and (size + 1) * tail < 1 - 1e-9
-    central = np.array(working_range(mle, quantity, drop_for(confidence.central)))
-    starts = confidence.keep(*central)
-    found, simulated = {}, []
-    sought: dict[float, Array] = {}
-    for below, start in zip(confidence.probabilities, starts, strict=True):
-        sought.setdefault(below, start)
-    for below, start in tracked(list(sought.items()), "Calibrating"):
+    mle, generator = with_supremum(mle), validate.generator(rng)
+    together = confidence.side == "both" and (size + 1) * confidence.tail < 1 - 1e-9
+    starts = confidence.keep(*working_range(mle, quantity, drop_for(confidence.central)))
+    ends, errors = np.array([[[-np.inf], [np.inf]], [[0.0], [0.0]]]) + np.zeros(starts[0].size)
+    sought = [i for i, side in enumerate(SIDES) if confidence.side in (side, "both")]
+    simulated = []
+    for i in tracked(sought, "Calibrating"):
+        below, start, sign = confidence.probabilities[i], starts[i], 1 - 2 * i
         models = best_model_with(mle, quantity, start)
         if mle.sample.entry is not None:  # near a Pareto limit an end may be beyond any model
             start = np.where(np.isinf(models.log_alpha), np.copysign(np.inf, start), start)
-        roots, away = repeats = simulated_roots(mle, quantity, models, size, generator)
+        repeats = simulated_roots(mle, quantity, models, size, generator)
+        roots = repeats.root
         simulated.append(roots[np.isfinite(models.log_alpha)])
         if together:  # too few repeats to reach each tail, so take both from the size of r
-            sizes, sign = np.abs(roots), np.sign(0.5 - below)
-            critical = sign * order_statistic(sizes, confidence.level)
-            error = quantile_error(sizes, confidence.level)
+            critical = sign * order_statistic(np.abs(roots), confidence.level)
+            error = quantile_error(np.abs(roots), confidence.level)
         else:
-            critical, error = (
-                order_statistic(roots, 1 - below),
-                quantile_error(roots, 1 - below),
-            )
-            if (unsettled := (np.abs(away) > 0).mean(axis=-1) > tail).any():
-                again = _settled(mle, quantity, repeats, unsettled, below, generator)
-                critical, error = np.where(unsettled, again, [critical, error])
-        found[below] = _moved(mle, quantity, start, -ndtri(below), critical, error)
-    ends, errors = np.stack([found[below] for below in confidence.probabilities], axis=1)
+            critical, error = order_statistic(roots, 1 - below), quantile_error(roots, 1 - below)
+            if (clumped := _clumped(repeats, below)).any():
+                again = _settled(mle, quantity, repeats, clumped, below, sign, generator)
+                critical, error = np.where(clumped, again, [critical, error])
+        ends[i], errors[i] = _moved(mle, quantity, start, -ndtri(below), critical, error)
     notes = [left_out(np.vstack(simulated))]
     if together:
         notes.append("With so few repeats the level holds for the two tails together only.")
     none_failed = np.flatnonzero((mle.likelihood.data.d == 0) & ("alpha" in mle.free))
     if none_failed.size:
-        bounds = no_failures(mle, none_failed, quantity, confidence.level)
-        ends[:, none_failed] = (
-            bounds if confidence.side == "both" else bounds[SIDES.index(confidence.side)]
-        )
+        ends[:, none_failed] = no_failures(mle, none_failed, quantity, confidence.level)
         notes.append("With no failures, the bound is the one under which none is still plausible.")
-    notes += [OPEN_ENDED] * bool(np.isinf(ends).any())
+    notes += [OPEN_ENDED] * bool(np.isinf(ends[sought]).any())
+    notes += _fill_in(ends, np.array(starts), mle)
+    if len(sought) == 1:
+        ends, errors = ends[sought * 2], errors[sought * 2]
     return natural_ends(quantity, ends, " ".join(filter(None, notes)), errors)
 
 
+def _fill_in(ends: Array, starts: Array, mle: MLE) -> list[str]:
+    """Replace missing ends by the profile's, or else leave them open, and say which was done."""
+    verdict, notes = mle.maximum.verdict, []
+    if (lost := np.isnan(ends) & ~np.isnan(starts)).any():
+        np.copyto(ends, starts, where=lost)
+        notes.append("The test could not be simulated at an end, so that is the profile's end.")
+    no_estimate = (verdict > Verdict.LIMIT) & ~np.isin(verdict, FAULTS)
+    if (unknown := np.isnan(ends) & no_estimate).any():
+        np.copyto(ends, [[-np.inf], [np.inf]], where=unknown)
+        notes.append("With no estimate to start from, an end is left open.")
+    if (
+        not mle.batched
+        and no_estimate[0]
+        and verdict[0] not in (Verdict.NO_FAILURES, Verdict.RUNAWAY)
+    ):
+        notes.append(mle.reasons.item())
+    return notes
+
+
+def _root_error(below: float, size: int | Array) -> Array:
+    """The standard error of a quantile of so many standard normal roots."""
+    return np.sqrt(below * (1 - below) / size) / (
+        np.exp(-(ndtri(below) ** 2) / 2) / np.sqrt(2 * np.pi)
+    )
+
+
+def _clumped(repeats: Repeats, below: float) -> Array:
+    """Whether the roots fall in clumps, so that their quantile jumps as the model changes.
+
+    They do if many estimates run away. They do too if the root is nearly a function of the number
+    of failures, as in a Type-I test of known shape, and one more failure moves it by more than
+    the simulation's own error blurs it.
+    """
+    root, failures = (np.ma.masked_invalid(x) for x in (repeats.root, repeats.failures))
+    spread = failures.std(axis=-1)
+    correlation = (root.anom(axis=-1) * failures.anom(axis=-1)).mean(axis=-1) / (
+        root.std(axis=-1) * spread
+    )
+    coarse = 0.5 / spread > max(SLIGHT, _root_error(below, root.shape[-1]))
+    by_count = np.ma.filled((np.abs(correlation) > 0.9) & coarse, False)
+    return by_count | ((np.abs(repeats.away) > 0).mean(axis=-1) > min(below, 1 - below))
+
+
 def _settled(
-    mle: MLE, quantity: Quantity, repeats: Array, wanted: Array, below: float, rng: Seed
+    mle: MLE,
+    quantity: Quantity,
+    repeats: Repeats,
+    wanted: Array,
+    below: float,
+    sign: int,
+    rng: Seed,
 ) -> Array:
     """The signed root at which the simulated tail is right, and its error, where it is ``wanted``.
 
-    Repeats that run away all have much the same root, so one critical value barely moves the end.
-    Instead the root is moved by the error in the tail, as a normal score, and the test is repeated
-    from there. If the fit itself ran away, every repeat that does so counts as no less extreme.
+    Among clumps, the critical value at one end says little about that at another, but the tail
+    beyond the observed root still changes smoothly. So the root is moved by the error in that tail,
+    as a normal score, and the test is repeated from there. ``sign`` is +1 for a lower bound and -1
+    for an upper. Ties count as no less extreme, and so do repeats that run away as the fit did.
     Like the bound from no failures, that errs on the safe side.
     """
-    usual, size = -ndtri(below), repeats.shape[-1]
-    sign, root = np.sign(usual), np.where(wanted, usual, np.nan)
-    ran_away = _runs_away(mle, quantity, np.full(root.size, sign))[:, None]
+    usual, size = -ndtri(below), repeats.root.shape[-1]
+    root = np.where(wanted, usual, np.nan)
+    ran_away = runs_away(mle, quantity, np.full(root.size, sign))
     for done in range(ROUNDS + 1):
         if done:
             lower, upper = working_range(mle, quantity, root**2 / 2)
-            models = best_model_with(mle, quantity, lower if sign > 0 else upper)
+            models = best_model_with(mle, quantity, np.where(root > 0, lower, upper))
             repeats = simulated_roots(mle, quantity, models, size, rng)
-        roots, away = repeats
-        beyond = (sign * (roots - root[:, None]) > -1e-4) | (ran_away & (away == sign))
-        count = np.count_nonzero(~np.isnan(roots), axis=-1)
-        step = (abs(usual) + ndtri((beyond.sum(axis=-1) + 0.5) / (count + 1))) * (count > 0)
-        root = sign * np.maximum(sign * root + step / max(done, 1), 0.01)
-    density = np.exp(-(usual**2) / 2) / np.sqrt(2 * np.pi)
-    return np.array([root, np.sqrt(below * (1 - below) / (ROUNDS * count)) / density])
-
-
-def _runs_away(mle: MLE, quantity: Quantity, sign: Array) -> Array:
-    """Whether the likelihood keeps its supremum as ``quantity`` goes on up (+1) or down (-1)."""
-    top = mle.maximum
-    away = (top.verdict == Verdict.RUNAWAY) & bool(quantity.direction)
-    if isinstance(mle, RegressionMLE) and (rows := np.flatnonzero(away)).size:
-        step = FLAT * np.linalg.norm(mle.inner.focus) * quantity.direction * sign[rows]
-        height = mle.inner.take(rows).loglik(top.log_alpha[rows] + step, top.log_beta[rows])
-        away[rows] = height > top.loglik[rows] - 1e-3
-    return away
+        beyond = sign * (repeats.root - root[:, None]) > -1e-3
+        beyond |= ran_away[:, None] & (repeats.away == sign)
+        count = np.count_nonzero(~np.isnan(repeats.root), axis=-1)
+        step = (usual + sign * ndtri((beyond.sum(axis=-1) + 0.5) / (count + 1))) * (count > 0)
+        root = root + step / max(done, 1)
+        root = np.where(
+            ran_away, sign * np.maximum(sign * root, 0.01), root
+        )  # the far side is flat
+    return np.array([root, _root_error(below, ROUNDS * count)])
 
 
 def _moved(
@@ -132,98 +164,6 @@ def _moved(
     near = np.abs(critical - usual) < 1e-3  # too short a step to measure the slope over
     slope = np.where(near, (upper - lower) / (2 * critical), (end - start) / (critical - usual))
     return np.array([end, np.abs(slope) * error])
-
-
-def best_model_with(mle: MLE, quantity: Quantity, value: Array) -> Family:
-    """The likeliest model that gives ``quantity`` this working value; NaN if that is infinite."""
-    likelihood, family, u_hat = mle.likelihood, mle.family, mle.maximum.log_beta
-    log_alpha, u = np.full((2, value.size), np.nan)
-    usable, linear = np.flatnonzero(np.isfinite(value)), LinearProfile.of(mle, quantity)
-    for rows in np.array_split(usable, -(-usable.size // CHUNK)) if usable.size else ():
-        part, w = likelihood.take(rows), value[rows]
-        if "beta" not in mle.free:
-            u[rows] = u_hat[rows]
-        elif isinstance(quantity, Beta):
-            u[rows] = w / quantity.power
-        elif linear:
-            u[rows] = np.log(linear.take(rows).held(w)[1][:, -1])
-        else:
-            u[rows] = _best_u(part, quantity, w, search_nodes(part, u_hat[rows]))
-        if isinstance(quantity, Beta) or likelihood.held is not None:
-            log_alpha[rows] = part.point(u[rows])[1]
-        else:
-            log_alpha[rows] = quantity.log_alpha_for(family, w, np.exp(u[rows]))
-    return unchecked_model(family, log_alpha, np.exp(u))
-
-
-def _best_u(likelihood: ProfileLikelihood, quantity: Quantity, value: Array, nodes: Array) -> Array:
-    if likelihood.held is None:
-        return constrained_maximum(likelihood, quantity, value, nodes, steps=24)[0]
-
-    def nearness(u: Array) -> Array:  # with alpha known, the value settles beta
-        found = quantity.working(likelihood.family, np.asarray(likelihood.held), np.exp(u))
-        return 1e-6 * likelihood.height(u) - np.abs(found - value)
-
-    return maximise(nearness, nodes)[0]
-
-
-def simulated_roots(mle: MLE, quantity: Quantity, models: Family, size: int, rng: Seed) -> Array:
-    """The signed root of the likelihood ratio for the true value, in repeats of each test.
-
-    It is positive where the estimate exceeds the true value. Beside it, along the first axis, is
-    its sign if the estimate ran away with a coefficient, and else 0.
-    """
-
-    def root(batch: Sample, owner: Array) -> Array:
-        refit, truth = mle.refit(batch), take_models(models, owner)
-        top = refit.maximum
-        value = quantity.working(mle.family, truth.log_alpha, truth.beta)
-        excess = quantity.working(mle.family, top.log_alpha, np.exp(top.log_beta)) - value
-        # With no failures, alpha is estimated as 0.
-        sign = np.where(refit.likelihood.data.d > 0, np.sign(excess), -quantity.direction)
-        drop = drop_at_truth(refit, quantity, truth.log_alpha, np.log(truth.beta))
-        return np.array([sign * np.sqrt(2 * drop), sign * _runs_away(refit, quantity, sign)])
-
-    return repeat_test(mle, root, size, rng, models)
-
-
-def drop_at_truth(mle: MLE, quantity: Quantity, log_alpha: Array, u: Array) -> Array:
-    """How far the profile for ``quantity`` lies below its maximum at the true value."""
-    likelihood, top = mle.likelihood, mle.maximum
-    if len(mle.free) < 2:
-        held = likelihood.loglik(log_alpha, u)
-    elif isinstance(quantity, Beta):
-        held = np.where(likelihood.data.d > 0, likelihood.height(u), 0.0)
-    else:
-        value = quantity.working(mle.family, log_alpha, np.exp(u))
-        if linear := LinearProfile.of(mle, quantity):
-            return linear.held(value)[0]
-        held = np.full(u.size, np.nan)
-        if weibull.applies(mle, quantity):
-            held = weibull.weibull_held(mle, quantity, value, np.exp(u))
-        if (rows := np.flatnonzero(np.isnan(held))).size:
-            part, u, u_hat = likelihood.take(rows), u[rows], top.log_beta[rows]
-            near = u + _NEAR / np.sqrt(part.data.d + 1)
-            nodes = np.vstack([near, np.where(np.isnan(u_hat), u, u_hat), part.grid(5)])
-            held[rows] = constrained_maximum(part, quantity, value[rows], nodes)[1]
-    highest = np.where(
-        likelihood.data.d > 0, top.loglik, 0.0
-    )  # no failures: the likelihood tends to 1
-    return np.maximum(highest - nan_low(held), 0.0)
-
-
-def constrained_maximum(
-    likelihood: ProfileLikelihood, quantity: Quantity, value: Array, nodes: Array, steps: int = 11
-) -> tuple[Array, Array]:
-    """The best u, and its log-likelihood, among the models that give ``quantity`` this value.
-
-    Each beta has one alpha that does so, which leaves a search along u from the given ``nodes``.
-    """
-
-    def height(u: Array) -> Array:
-        return likelihood.loglik(quantity.log_alpha_for(likelihood.family, value, np.exp(u)), u)
-
-    return maximise(height, nodes, steps)
 
 
 def no_failures(mle: MLE, rows: Array, quantity: Quantity, level: float) -> Array:

@@ -8,7 +8,8 @@ from scipy.special import gammaincinv
 from .._interval import Confidence, Ends
 from .._numerics import Array, maximise
 from ..likelihood.mle import MLE
-from ..quantities import Beta, Quantity
+from ..quantities import Alpha, Beta, Quantile, Quantity, Survival
+from . import weibull
 from .generalised import PivotLaw
 from .pivots import UNDEFINED, Pivot, Spacings, beta_pivot, beta_set, is_empty
 from .scales import natural_ends
@@ -29,10 +30,26 @@ def exact(mle: MLE, quantity: Quantity, confidence: Confidence) -> Ends:
         ends = Ends(lower, upper, beta.note)
     else:
         ends = _generalised(spacings, pivot, quantity, confidence)
+        if not generalises(mle, quantity):
+            uneven = 'Here one end can hold too seldom; method="auto" does better.'
+            ends = ends._replace(note=f"{ends.note} {uneven}")
     if (np.diff(spacings.time, axis=0) == 0).any():
         tied = "Some failure times are tied; coarse rounding would disturb the level."
         return ends._replace(note=f"{ends.note} {tied}".strip())
     return ends
+
+
+def generalises(mle: MLE, quantity: Quantity) -> bool:
+    """Whether a generalised pivot holds in each tail.
+
+    It does for one point of the survival curve, such as the Weibull's scale. It is lopsided for
+    the hazard, conditional survival and the mean, and in a family that has a limit, where its law
+    has an atom.
+    """
+    point = isinstance(quantity, Quantile) or (isinstance(quantity, Survival) and not quantity.age)
+    if isinstance(quantity, Alpha):  # it fixes S(1) if G(1) is the same for every beta
+        point = np.ptp(mle.family.log_G(np.ones(2), np.array([1.0, 2.0]))) == 0
+    return weibull.applies(mle, quantity) or (point and mle.family.limit is None)
 
 
 def _beta_known(

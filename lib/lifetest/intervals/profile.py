@@ -91,18 +91,15 @@ def quantity_range(
         value = sign * quantity.working(family, log_alpha, np.exp(u))
         return np.where((slack >= 0) | (u == low) | (u == high), value, -np.inf)
 
-    lower = -maximise(lambda u: furthest(u, -1), nodes)[1]
-    upper = maximise(lambda u: furthest(u, 1), nodes)[1]
-    if isinstance(quantity, Alpha):  # the best alpha may run away along an open end
-        for end, outer, inner in ((u_low, low, low + 1), (u_high, high, high - 1)):
-            trend = np.where(
-                np.isinf(end), likelihood.point(outer)[1] - likelihood.point(inner)[1], 0.0
-            )
-            lower, upper = (
-                np.where(trend < -1e-4, -np.inf, lower),
-                np.where(trend > 1e-4, np.inf, upper),
-            )
-    return lower, upper
+    def reach(sign: int) -> Array:
+        """The furthest for any beta. It is infinite if it is still moving at an open end."""
+        found = maximise(lambda u: furthest(u, sign), nodes)[1]
+        if (open_ends := np.isinf([u_low, u_high])).any():
+            outer, inner = (furthest(np.array([low + h, high - h]), sign) for h in (0, 1))
+            found[(open_ends & (outer - inner > 1e-3) & np.isfinite(inner)).any(axis=0)] = np.inf
+        return sign * found
+
+    return reach(-1), reach(1)
 
 
 def working_range(mle: MLE, quantity: Quantity, drop: Value) -> tuple[Array, Array]:

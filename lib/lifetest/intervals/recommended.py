@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..likelihood.inner import ClosedForm
 from ..likelihood.mle import MLE
 from ..quantities import Beta, Quantity
+from .exact import generalises
 from .pivots import has_pivot
 
 #: With this many failures the profile interval is right to well within a point in each tail, and
@@ -15,16 +16,11 @@ SEED = 0
 
 
 def recommended(mle: MLE, quantity: Quantity) -> str:
-    """Pivots where they hold in each tail, and else the calibrated or the plain profile interval.
-
-    A generalised pivot is lopsided in a family that has a limit, since its law has an atom there.
-    """
+    """Pivots where they hold in each tail, and else the calibrated or plain profile interval."""
     failures = mle.likelihood.data.d
     if failures.min() >= MANY or not mle.free:
         return "profile"
     enough = failures.min() >= 1 + ("beta" in mle.free)
-    if enough and has_pivot(mle.sample) and isinstance(mle.likelihood.inner, ClosedForm):
-        generalised = len(mle.free) == 2 and not isinstance(quantity, Beta)
-        if not (generalised and mle.family.limit is not None):
-            return "exact"
-    return "calibrated"
+    pivots = enough and has_pivot(mle.sample) and isinstance(mle.likelihood.inner, ClosedForm)
+    even = len(mle.free) == 1 or isinstance(quantity, Beta) or generalises(mle, quantity)
+    return "exact" if pivots and even else "calibrated"

@@ -13,9 +13,9 @@ from ..designs.base import Design
 from ..designs.classical import Complete, Progressive, TypeII
 from ..families.base import Family
 from ..intervals import weibull
-from ..intervals.calibrated import drop_at_truth
 from ..intervals.ranks import order_statistic, quantile_error
 from ..intervals.resampling import BATCH
+from ..intervals.signed_root import drop_at_truth
 from ..likelihood.mle import MLE, maximum_likelihood
 from ..quantities import Beta, Quantity
 from ..samples.sample import Sample

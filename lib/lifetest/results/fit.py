@@ -154,10 +154,11 @@ class Fit:
             ``"exact"``
                 From pivots, for complete, Type-II and progressive samples. It is exact for beta,
                 and for any target when beta is known; otherwise it uses generalised pivots and is
-                approximate. It needs no finite MLE.
+                approximate, and for the hazard, conditional survival and the mean it is lopsided.
+                It needs no finite MLE.
             ``"calibrated"``
                 The profile interval with the cut-off in each tail found by simulating the design.
-                With no failures it gives a one-sided bound.
+                With no failures, or inspections that give no estimate, it still gives bounds.
             ``"bootstrap"``, ``"bootstrap-t"``
                 Percentile and studentised bootstrap.
             ``"wu"``

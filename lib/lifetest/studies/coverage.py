@@ -5,7 +5,7 @@ is no pivot, survival also gets the calibrated interval. One design of each kind
 is run with every method, for alpha too. Survival is taken at the time by which half of the test's
 failures would be expected if no unit were removed early.
 
-The study ends with the parts that ``tails``, ``field``, ``fleets`` and ``accelerated`` define.
+Then come the parts of ``tails``, ``field``, ``fleets``, ``accelerated`` and ``more_targets``.
 """
 
 from __future__ import annotations
@@ -30,7 +30,7 @@ from ..results.fitting import fit
 from ..results.posterior import Posterior
 from ..samples.joint import JointSample
 from ..samples.sample import Sample
-from . import accelerated, bathtub, field, fleets, joint, removals, tails
+from . import accelerated, bathtub, field, fleets, joint, more_targets, removals, tails
 from .priors import posterior
 from .study import Estimator, Study
 from .summary import Estimate, Truth
@@ -194,6 +194,6 @@ def study(
             estimators, seed = _estimators(kind, featured, *sizes), 950 + 2 * number + featured
             parts.append(Study(chosen, {kind: model}, estimators, replicates=replicates, seed=seed))
     if grids:
-        for more in (tails, field, fleets, accelerated):
+        for more in (tails, field, fleets, accelerated, more_targets):
             parts += more.parts(replicates, sizes[0])
     return parts

@@ -20,7 +20,7 @@ from ..designs.joint import AnyDesign, JointTypeII
 from ..designs.observed import IndependentCensoring
 from ..families import BurrXII, Exponential, Gompertz, Weibull
 from ..families.base import Family
-from ..quantities import Beta, Quantile, Quantity, Survival
+from ..quantities import Hazard, Mean, Quantile, Quantity, Survival, named_quantities
 from ..results.fitting import fit
 from ..results.joint_fit import JointFit
 from ..samples.joint import JointSample
@@ -34,6 +34,19 @@ WEIBULL = Weibull(shape=2, scale=1000)
 LIVES = {"B1": Quantile(0.01), "B10": Quantile(0.1), "median": Quantile(0.5)}
 #: The label of the lines that hold a lower and an upper bound, each at 90%.
 BOUNDS = "{}, 90% bounds"
+
+
+def _targets(model: Family) -> dict[str, Quantity]:
+    """All that can be bounded, by name. Ages are those by which the model has lost a set share."""
+    early, later, median = (model.quantile(p) for p in (0.1, 0.3, 0.5))
+    return {
+        **LIVES,
+        **named_quantities(type(model)),
+        "early hazard": Hazard(early),
+        "late hazard": Hazard(median),
+        "conditional survival": Survival(later, age=early),
+        "mean": Mean(),
+    }
 
 
 def bounds(
@@ -56,10 +69,7 @@ def bounds(
         truth, survival = models[group], Survival(models[group].quantile(0.1))
         yield Estimate("count", "failures", fitted.sample.failures, group=group, truth=np.nan)
         # A bound on B10 is one on survival at that time, so survival needs no bounds of its own.
-        targets: dict[str, Quantity] = {**LIVES}
-        if "beta" in family.parameters:
-            targets["beta"] = Beta()
-        targets = {name: target for name, target in targets.items() if name in only}
+        targets = {name: target for name, target in _targets(truth).items() if name in only}
         for method in ("auto", "profile"):
             # A 10% tail has a whole rank among half as many repeats as a 2.5% tail.
             simulates: dict[str, Any] = {"size": size // 2, "rng": rng}
