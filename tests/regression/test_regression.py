@@ -252,7 +252,7 @@ def test_pooling_warns_unless_it_is_meant():
     ("covariates", "terms", "words"),
     [
         ({"c": [-300, 20, 40, 60]}, {"c": "arrhenius"}, "absolute zero"),
-        ({"kelvin": [300, 320, 340, 360]}, {"kelvin": "arrhenius"}, "degrees Celsius"),
+        ({"kelvin": [0, 320, 340, 360]}, {"kelvin": "arrhenius"}, "zero on the kelvin scale"),
         ({"v": [0, 1, 2, 3]}, {"v": "power"}, "positive stress"),
         ({"v": [1, np.nan, 2, 3]}, {"v": "power"}, "missing"),
         ({"v": list("abab")}, {"v": "linear"}, "factor"),

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from numbers import Real
 
@@ -11,10 +11,12 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Array
+from .._reporting import warn
 from ..samples.details import label_codes
+from .temperature import SCALES, scale_of, stated_scale
 
-#: Boltzmann's constant in electronvolts per kelvin, and 0 degrees Celsius in kelvins.
-BOLTZMANN, FREEZING = 8.617333262e-5, 273.15
+#: Boltzmann's constant in electronvolts per kelvin.
+BOLTZMANN = 8.617333262e-5
 
 #: What the coefficient of each kind of term is.
 MEANINGS = {
@@ -48,8 +50,6 @@ class Relations:
                 known = ", ".join(map(repr, covariates)) or "none: give them as covariates={...}"
                 raise ValueError(f"terms names {name!r}, but the covariates are {known}.")
             validate.choice(kind, f"The term for {name}", tuple(MEANINGS))
-            if kind == "arrhenius" and re.search(r"kelvin|fahrenheit", name, re.IGNORECASE):
-                raise ValueError(f"An Arrhenius term takes degrees Celsius; convert {name!r}.")
             if kind == "factor":
                 levels[name] = tuple(distinct(covariates[name])[0])
         return cls(dict(terms), levels)
@@ -90,18 +90,40 @@ class Relations:
                 known = ", ".join(self.levels[name])
                 raise ValueError(f"{name} is {unknown[0]}, but its levels are {known}.")
             return [(np.array(texts) == level)[codes] for level in self.levels[name][1:]]
-        if values.dtype.kind not in "iuf":
-            raise ValueError(f'{name} is not a number; for labels, use the term "factor".')
+        values = _numbers(name, values)
         validate.require(np.isfinite(values), values, name, "it cannot be missing or infinite")
         if kind == "arrhenius":
-            rule = "that is not above absolute zero; an Arrhenius term takes degrees Celsius"
-            validate.require(values > -FREEZING, values, name, rule)
-            return [1 / (BOLTZMANN * (values + FREEZING))]
+            zero, degree = SCALES[scale_of(name)]
+            rule = f"that is not above absolute zero on the {scale_of(name)} scale"
+            validate.require(values > zero, values, name, rule)
+            return [1 / (BOLTZMANN * degree * (values - zero))]
         if kind == "power":
             rule = 'a power needs a positive stress; use the term "linear" or "factor"'
             validate.require(values > 0, values, name, rule)
             return [-np.log(values)]
         return [values]
+
+    def check_scales(self, covariates: Mapping[str, Array]) -> None:
+        """Warn of temperatures that would be more ordinary on another scale."""
+        for name in (name for name, kind in self.kinds.items() if kind == "arrhenius"):
+            values, stated = _numbers(name, covariates[name]), stated_scale(name)
+            # Few life tests are wholly above 230 C, or wholly below 230 K.
+            if (values.min() > 230 and not stated) or (values.max() < 230 and stated == "kelvin"):
+                warn(
+                    f"{name!r} runs from {values.min():g} to {values.max():g}, and is read on the "
+                    f"{scale_of(name)} scale. An Arrhenius term takes the scale from the name: "
+                    "end it with (C), (K) or (F)."
+                )
+
+
+def _numbers(name: str, values: Array) -> Array:
+    """A covariate as numbers. Labels such as "1.1" and "1.10" are numbers too."""
+    if values.dtype == object and all(isinstance(x, str) for x in values.flat):
+        with suppress(ValueError):
+            return values.astype(float)
+    if values.dtype.kind not in "iuf":
+        raise ValueError(f'{name} is not a number; for labels, use the term "factor".')
+    return values
 
 
 def as_text(label: object) -> str:

@@ -9,12 +9,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import NullLocator
 from scipy.interpolate import PchipInterpolator
 
-from .._numerics import Array
 from ..checks.entry import entry_ages, last_alive
 from ..checks.levels import at_level, check_regression, level_table
 from ..families.base import Family, unchecked_model
 from ..families.life_stress import log_alpha_at, relations_of
-from ..families.relations import FREEZING, listed
+from ..families.relations import listed
+from ..families.temperature import SCALES, scale_of
 from ..quantities import Quantile
 from ..results.regression import RegressionFit
 from ..samples.details import Details
@@ -154,14 +154,14 @@ def life_stress(
         )
     others = np.array([name != along for name in relations.owners])
     shown = (relations.row(use) == relations.columns(sample.covariates).T)[:, others].all(axis=1)
-    tested, in_use = sample.covariates[along], float(use[along])  # type: ignore[arg-type]
+    tested, in_use = sample.covariates[along].astype(float), float(use[along])  # type: ignore[arg-type]
     x = np.linspace(min(tested.min(), in_use), max(tested.max(), in_use), 41)
 
     ax = axes(ax)
     if fit.terms[along] == "arrhenius":
-        ax.set_xscale(
-            "function", functions=(_coldness, lambda y: _coldness(y - FREEZING) - FREEZING)
-        )
+        zero, _ = SCALES[scale_of(along)]
+        # Minus the inverse of the absolute temperature, which rises with it
+        ax.set_xscale("function", functions=(lambda t: -1 / (t - zero), lambda y: zero - 1 / y))
     elif fit.terms[along] == "power":
         ax.set_xscale("log")
     quantiles = Quantile(list(p))
@@ -194,11 +194,6 @@ def life_stress(
     )
     ax.legend(loc="best", fontsize="small")
     return ax
-
-
-def _coldness(celsius: Array) -> Array:
-    """Minus the inverse of the absolute temperature, which rises with it."""
-    return -1 / (celsius + FREEZING)
 
 
 def _estimated(fit: RegressionFit, plot: str) -> RegressionFit:

@@ -44,14 +44,17 @@ class RegressionFit:
     ==============  ==============================  =====================================
     Term            Factor                          b is
     ==============  ==============================  =====================================
-    ``arrhenius``   exp(b / kT), from degrees C     the activation energy in eV
+    ``arrhenius``   exp(b / kT)                     the activation energy in eV
     ``power``       x^(-b)                          the inverse power
     ``linear``      exp(b x)                        the slope of log life
     ``factor``      exp(b), as in ``"vendor=B"``    the log ratio to the first level
     ==============  ==============================  =====================================
 
-    That holds for the lognormal, log-logistic and gamma, whose models *accelerate time*. For the
-    Lomax, Chen, Gompertz, Burr XII and families of your own, the same factor divides the hazard
+    A temperature is in degrees Celsius unless its name states another scale, as ``"kelvin"``,
+    ``"T [K]"`` and ``"temp_F"`` do. Conditions are on the same scale as the data.
+
+    The table holds for the lognormal, log-logistic and gamma, whose models *accelerate time*. For
+    the Lomax, Chen, Gompertz, Burr XII and families of your own, the same factor divides the hazard
     (*proportional hazards*). The Weibull and the exponential are both, and report it for life.
 
     The maximum is global. The exception is late entry under the log-logistic, or the gamma with a
@@ -227,6 +230,7 @@ def fit_regression(
         raise ValueError(f"{min(taken)!r} names a parameter; give the covariate another name.")
     if lone := [name for name, levels in relations.levels.items() if len(levels) == 1]:
         raise ValueError(f"The factor {lone[0]} has one level only; leave its term out.")
+    relations.check_scales(sample.covariates)
     mle = regression_likelihood(sample, family, fixed, Basis.of(relations, sample))
     return RegressionFit(family, sample, dict(terms), fixed, mle)
 
