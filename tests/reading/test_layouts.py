@@ -268,6 +268,54 @@ def suggested(message):
             [({"skip": [4]}, [(5, 5, 1), (6, 6, 2)])],
         ),
         (
+            "Hours,Last inspected,Status\n5,1,F\n6,,F",
+            "left censoring",
+            [
+                ({"missing_lower": "exact"}, [(1, 5, 1), (6, 6, 1)]),
+                ({"missing_lower": "left"}, [(0, 6, 1), (1, 5, 1)]),
+            ],
+        ),
+        (
+            "Hours,Total failed,Removed\n10,2,0\n20,5,4",
+            "running total",
+            [
+                ({"cumulative": "Total failed"}, [(10, 10, 2), (20, 20, 3), (20, inf, 4)]),
+                ({"count": "Total failed"}, [(10, 10, 2), (20, 20, 5), (20, inf, 4)]),
+            ],
+        ),
+        (
+            "kV,Hours,Cum failures,Removed\n8,10,1,3\n9,10,4,2",
+            "starts again",
+            [
+                (
+                    {"cumulative": 3},
+                    [(10, 10, 1, 8), (10, 10, 4, 9), (10, inf, 2, 9), (10, inf, 3, 8)],
+                )
+            ],
+        ),
+        (
+            "Hours,% failed\n10,2\n20,5",
+            "percentage",
+            [({"ignore": "% failed"}, [(10, 10, 1), (20, 20, 1)])],
+        ),
+        (
+            "Failures,Suspensions\n5,7\n6,9",
+            "did not fail",
+            [
+                ({"survivors": 2}, [(5, 5, 1), (6, 6, 1), (7, inf, 1), (9, inf, 1)]),
+                ({"removed": 2}, [(5, 5, 1), (5, inf, 7), (6, 6, 1), (6, inf, 9)]),
+                ({"ignore": 2}, [(5, 5, 1), (6, 6, 1)]),
+            ],
+        ),
+        (
+            "T,X,R\n10,2,0\n20,3,5",
+            "interval-censored",
+            [
+                ({"inspected": 10}, READOUTS),
+                ({"count": "X"}, [(10, 10, 2), (20, 20, 3), (20, inf, 5)]),
+            ],
+        ),
+        (
             "Hours,Event,,Count\n5,F,2\n6,S,3",
             "no header",
             [({"count": 3}, [(5, 5, 2), (6, inf, 3)]), ({"ignore": 3}, [(5, 5, 1), (6, inf, 1)])],
@@ -285,8 +333,10 @@ def test_every_option_that_is_suggested_gives_what_it_promises(text, cause, answ
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("time\n5\n<3", "left-censored"),
-        ("time\n5\n3-4", "interval censoring"),
+        ("Time,Censored\n5,0\n<3,1", "Write Left"),
+        ('time\n"2,100"\n"(1,500)"', "one number or two"),
+        ("Hours,Cumulative failures,Removed\n1,5,0\n2,3,4", "Row 3.*cannot fall"),
+        ("Failures,Suspensions,Temp\n100,150,80\n,200,90", "Row 2.*belong to either"),
         ("time\n5\n7 h", "unit"),
         ("time\n5\nDNF", "not a number"),
         ("Hours,Status\n5,F\n,S", "empty"),
@@ -294,7 +344,6 @@ def test_every_option_that_is_suggested_gives_what_it_promises(text, cause, answ
         ("lower,upper,status\n1,5,F\n4,,F", "by what age"),
         ("lower,upper,status\n1,5,Left\n4,,Right", "two different ages"),
         ("lower,upper,count\n,,2\n1,5,1", "neither"),
-        ("Hours,Last inspected,Status\n5,1,F\n6,,F", "left censoring"),
         ("Time (months),Entry (years)\n50,1", "different units"),
         ("Time,Status\n10:30:00,1\n8:00:00,0", "clock time"),
         ("Install date,Failure date\n2020-03-01,2020-02-01", "after"),

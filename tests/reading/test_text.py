@@ -158,8 +158,7 @@ def test_a_doubt_is_raised_and_its_option_settles_it(text, message, options, exp
         ("time\n5\n1_0", "Row 3.*not a number"),
         ("time\n5\n1e999", "Row 3.*finite"),
         ("time\n5\n−7", r"Row 3.*negative.*7\+"),
-        ("time\n5\n<3", "Row 3.*left-censored"),
-        ("time\n5\n3-4", "Row 3.*interval"),
+        ("time\n5\n2020-01", "Row 3.*not a number"),
         ("time\n5\n12:30", "Row 3.*clock"),
         ("time\n5\n01.02.2024", "Row 3.*date"),
         ("time\n5\n7 h", "Row 3.*unit"),
@@ -355,7 +354,7 @@ def test_survivors_counted_in_every_row_are_not_all_withdrawn():
     ("text", "message"),
     [
         ("time,failures,survivors\n1,2,8\n2,5,3\n3,1,2\n", "no unit is read as a survivor"),
-        ("time,cumulative failures\n1,2\n2,5\n3,9\n", "each row is read as one unit"),
+        ("time,status,cumulative failures\n1,F,2\n2,F,5\n3,S,9\n", "not the running total"),
     ],
 )
 def test_running_totals_are_not_left_out_in_silence(text, message):

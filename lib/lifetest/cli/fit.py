@@ -113,6 +113,8 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     add("--count", metavar="COLUMN", help="how many units the row stands for")
     add("--removed", metavar="COLUMN", help="how many survivors were withdrawn besides")
     add("--inspected-once", metavar="COLUMN", help="how many were inspected, each only once")
+    add("--survivors", metavar="COLUMN", help="a list of survivors' ages, beside the failures'")
+    add("--cumulative", metavar="COLUMN", action="append", help="a running total (repeatable)")
     add("--mode", metavar="COLUMN", help="the cause of failure")
     add("--covariates", metavar="COLUMN", action="append", help="a stress, say (repeatable)")
     add("--group", metavar="COLUMN", help="the group's label")
@@ -122,6 +124,7 @@ def add_parser(subparsers: argparse._SubParsersAction[argparse.ArgumentParser]) 
     add("--failed", metavar="VALUE", action="append", help="a status of failures (repeatable)")
     add("--withdrawn", metavar="VALUE", action="append", help="a status of survivors (repeatable)")
     add("--inspected", metavar="N", type=int, help="the times are inspections of N units")
+    add("--missing-lower", metavar="KIND", help="a failure with no lower bound: exact or left")
     add("--closing", metavar="DATE", action="append", help="when survivors were last seen working")
     add("--date-order", metavar="ORDER", help="dmy, mdy or ymd")
     add("--header", metavar="ROW", type=int, help="the row of column names; 0 if there is none")
@@ -198,16 +201,16 @@ def _conditions(
     """The terms and the use conditions, under the covariates' own names."""
     if len(dict(terms)) < len(terms):
         raise ValueError("--term names a column twice; give each one term.")
-    names = dict(zip(dict(terms), map(str, reading.covariates), strict=False))
-    kinds = {names[name]: validate.choice(x.lower(), "--term", MEANINGS) for name, x in terms}
     covariates, conditions = next(iter(reading.samples.values())).covariates, {}
+    names = dict(zip(dict(terms), covariates, strict=False))
+    kinds = {names[name]: validate.choice(x.lower(), "--term", MEANINGS) for name, x in terms}
     for given, text in use:
         found = (
             [names[given]] if given in names else [[*kinds][i] for i in matches(given, [*kinds])]
         )
         if len(found) != 1 or found[0] in conditions:
             raise ValueError(f"--use {given}=... must name a column that has a --term, and once.")
-        is_number = covariates[found[0]].dtype.kind in "iuf"
+        is_number = kinds[found[0]] != "factor" or covariates[found[0]].dtype.kind in "iuf"
         try:
             conditions[found[0]] = float(text) if is_number else text
         except ValueError:

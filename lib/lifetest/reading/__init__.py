@@ -28,11 +28,14 @@ def read(
     start: str | int | None = None,
     end: str | int | None = None,
     inspected_once: str | int | None = None,
+    survivors: str | int | None = None,
+    cumulative: str | int | Iterable[str | int] = (),
     covariates: str | int | Iterable[str | int] = (),
     ignore: str | int | Iterable[str | int] = (),
     failed: object = (),
     withdrawn: object = (),
     inspected: int | None = None,
+    missing_lower: str | None = None,
     closing: str | date | Iterable[str | date] = (),
     date_order: str | None = None,
     header: int | None = None,
@@ -65,8 +68,13 @@ def read(
     inspected_once : str or int, optional
         The column of how many units were inspected, each only once, at that time. ``count`` is
         then the number found failed.
+    survivors : str or int, optional
+        A column that lists the ages of units that did not fail, beside one that lists failures.
+    cumulative : str, int or a list of them
+        Columns of counts that are running totals, besides those whose headers say so.
     covariates : str, int or a list of them
-        Columns of stresses or other conditions, besides those known by their names.
+        Columns of stresses or other conditions, besides those known by their names. One that has
+        a role, such as the entry age, keeps it, unless ``ignore`` names it too.
     ignore : str, int or a list of them
         Columns to leave out, whatever their names suggest.
     failed, withdrawn : a value or a list of them
@@ -75,6 +83,8 @@ def read(
     inspected : int, optional
         The number of units put on test, if the times are inspections. Each row's failures came
         since the inspection before, and units that no row counts survived the last.
+    missing_lower : {"exact", "left"}, optional
+        Whether a failure with no lower bound is at its time, or is left-censored.
     closing : str or date, or a list of them
         The date on which units with no end date were still working, as in "2024-01-31", or the
         name of a column of such dates. Given both, the date fills the column's gaps.

@@ -10,10 +10,11 @@ from .._numerics import Array
 from .._reporting import warn
 from .cells import shown
 from .columns import Column
-from .dates import days, holds_durations, hours, iso_day
+from .dates import days, holds_durations, hours, iso_day, today
 from .layout import Layout
 from .names import matches, unit_of, words_of
 from .numerals import Numerals, faulty
+from .reshape import End, split_intervals
 from .status import State
 
 
@@ -33,6 +34,15 @@ class Ages:
 
 def read_ages(layout: Layout) -> Ages:
     """Read the columns that hold ages."""
+    try:
+        return _read(layout)
+    except ValueError:  # only then are the cells searched for intervals, which is slow
+        if not split_intervals(layout):
+            raise
+    return _read(layout)
+
+
+def _read(layout: Layout) -> Ages:
     roles = layout.roles
     if "start" in roles:
         return _from_dates(layout)
@@ -50,7 +60,7 @@ def read_ages(layout: Layout) -> Ages:
         ages = Ages({role: values for role, (values, _) in read.items()}, running, "hours")
         warn(f"{layout.ages[0]} holds durations, which are read as ages in hours.")
     else:
-        _check_units(list(columns.values()))
+        check_units(list(columns.values()))
         parsed = {role: Numerals(x, gaps=gaps[role]) for role, x in columns.items()}
         values = {role: x.values(parsed.values()) for role, x in parsed.items()}
         running = np.any([x.plus for x in parsed.values()], axis=0)
@@ -74,7 +84,8 @@ def read_ages(layout: Layout) -> Ages:
     return ages
 
 
-def _check_units(columns: list[Column]) -> None:
+def check_units(columns: list[Column]) -> None:
+    """Refuse ages whose headers give them different units."""
     units = {x: {unit_of(word) for word in words_of(x.heading)} - {None} for x in columns}
     stated = [x for x in columns if units[x]]
     for other in (x for x in stated if not units[x] & units[stated[0]]):
@@ -102,15 +113,18 @@ def _from_dates(layout: Layout) -> Ages:
     day = dict(zip(dated, days(list(dated.values())), strict=True))
     last, running = np.nan_to_num(day.get("closing", closing), nan=closing), np.isnan(day["end"])
     for i in np.flatnonzero(np.isnan(day["start"]))[:1]:
-        raise faulty(roles["start"], i, "there is no date. Fill it in")
+        raise faulty(roles["start"], i, "there is no real date. Fill it in")
     seen = [f", or {x.say('closing')} if that column has it" for x in layout.free if x.is_dated]
     roles["end"].refuse(
         running & np.isnan(last),
-        "there is no date, so the unit seems to be still working. Give the date up to which that "
-        f"is known with {say('closing', 'YYYY-MM-DD')}{''.join(seen[:1])}.",
+        "the date is missing or a placeholder, so the unit seems to be still working. Give the "
+        f"date up to which that is known with {say('closing', 'YYYY-MM-DD')}{''.join(seen[:1])}.",
     )
     late = np.floor(day["end"]) > closing
     roles["end"].refuse(late, "this is after the closing date. Correct one of them.")
+    for i in np.flatnonzero(day["end"] > today() + 1)[:1]:
+        message = "this date is yet to come. If it is a placeholder, leave the cell empty."
+        warn(str(roles["end"].error(i, message)))
     ended = np.where(running, last, day["end"])
     message = "this is after the unit's end date or the closing date. Correct one of them."
     roles["start"].refuse(ended < day["start"], message)
@@ -157,11 +171,23 @@ def bounds(layout: Layout, ages: Ages, state: Array | None) -> tuple[Array, Arra
         f"if the column is no such bound, use {bound.say('ignore')}.",
     )
     second.refuse(between & ~has_b, "the unit failed, but by what age? Fill it in.")
-    first.refuse(
-        between & ~has_a & (names[1] == "time"),
-        "the cell is empty. Write 0 if the unit had failed by its first inspection, which is left "
-        "censoring, or repeat the time if that is exact.",
-    )
+    blank, meaning = between & ~has_a, layout.options.missing_lower
+    if blank.any() and names[1] == "time" and meaning is None:
+        doubt = first.error(
+            int(blank.argmax()),
+            f"the cell is empty. Use {say('missing_lower', 'exact')} if such a unit failed at its "
+            f"time, or {say('missing_lower', 'left')} if it had failed by its first inspection, "
+            "which is left censoring.",
+        )
+        if not (between & (a == 0)).any():
+            raise doubt
+        warn(f"{doubt} Meanwhile it is read as exact, since other rows have 0 for left censoring.")
+        meaning = "exact"
+    if meaning == "exact" and not isinstance(first, End):
+        between &= ~blank
+    if isinstance(first, End):
+        message = "the cell says that the unit had failed, but its status does not. Write Left."
+        first.refuse(running & has_b & ~has_a, message)
     is_wide = has_b & (a > 0) & (a < b)
     message = "the row has two different ages, but its status is Exact or Left. Correct one."
     first.refuse(is_wide & (exact | left), message)

@@ -5,21 +5,24 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from .._numerics import Array, Rows
 from .._reporting import warn
+from ..families.temperature import scale_of
 from ..samples.sample import Sample
-from .ages import Ages, bounds, entries, read_ages
+from .ages import Ages, bounds, check_units, entries, read_ages
 from .cells import filled, is_missing, is_number, is_summary, is_value, listed, shown, text_at
 from .columns import Column
-from .counts import Units, check_inspections, count_units
+from .counts import Units, check_inspections, check_shares, count_units
 from .layout import Layout, rivals
-from .names import TIMES, Kind, bare
+from .names import TIMES, Kind, bare, is_stress
 from .numerals import Numerals
 from .options import ROLES
+from .reshape import check_stacked, stack, survivors_list
 from .roles import assign_ages, assign_rest
 from .status import is_survivor, states, states_by_mode
 from .table import Table
@@ -49,14 +52,20 @@ class Reading:
 def assemble(table: Table) -> Reading:
     """Read every row of a table, and account for every column."""
     layout = Layout(table)
-    roles = layout.roles
     _check_formulas([x for x in layout.free if x.kind not in _IDLE])
+    if lists := survivors_list(layout):
+        check_units([*lists])
+        layout = stack(*lists)
+    roles = layout.roles
     assign_ages(layout)
     _check_formulas([*roles.values(), *layout.covariates])
     _check_rows(layout)
     ages = read_ages(layout)
     assign_rest(layout)
+    layout.free = [x for x in layout.free if x not in layout.covariates]
     covariates = _covariates(layout, ages)
+    check_stacked(layout)
+    check_shares(layout)
     lower, upper = bounds(layout, ages, _states(layout, ages))
     group = _group_codes(roles["group"]) if "group" in roles else None
     sets = [x for x in (group, *covariates.values()) if x is not None]
@@ -73,7 +82,8 @@ def assemble(table: Table) -> Reading:
     account(layout, units, is_known)
     if not is_known:
         _check_all_failed(layout)
-    _check_list(table, units.time)
+    _check_list(layout.table, units.time)
+    _check_nines(layout, units)
     groups: Mapping[str, Rows] = {"": slice(None)}
     if group is not None:
         parts = np.split(np.argsort(group, kind="stable"), np.cumsum(np.bincount(group))[:-1])
@@ -166,6 +176,22 @@ def _check_list(table: Table, time: Array) -> None:
         )
 
 
+def _check_nines(layout: Layout, units: Units) -> None:
+    """Point out a failure at an age such as 9999, far beyond the others."""
+    i = int(units.time.argmax())
+    last, rest = units.time[i], units.time[units.time < units.time[i]]
+    if (
+        units.failed[i]
+        and re.fullmatch("9{3,}", f"{last:.15g}")
+        and 0 < 2 * rest.max(initial=0) < last
+    ):
+        message = (
+            f"{last:.0f} is read as the age of a failure. If it is a placeholder for none, enter "
+            "the unit as a survivor, at the age at which it was last seen."
+        )
+        warn(str(layout.ages[-1].error(i, message)))
+
+
 def _states(layout: Layout, ages: Ages) -> Array | None:
     """What the statuses, or else the modes, say of each row; None if nothing does."""
     roles, options, others = layout.roles, layout.options, layout.other_statuses
@@ -224,7 +250,10 @@ def _covariates(layout: Layout, ages: Ages) -> dict[str, Array]:
         ):
             continue
         try:
-            found[str(column.label)] = _covariate(column, ages)
+            # An Arrhenius term finds the scale in the name, which must then include the unit.
+            name = str(column.label)
+            name = name if scale_of(name) == scale_of(column.heading) else column.heading
+            found[name] = _covariate(column, ages)
         except ValueError:
             if is_named:
                 raise
@@ -245,6 +274,15 @@ def _covariate(column: Column, ages: Ages) -> Array:
     numerals = Numerals(column)
     values = numerals.values(ages.numerals)
     column.refuse(numerals.plus | np.isinf(values), "a covariate must be a plain, finite number.")
+    texts = column.seen
+    if len(texts) > 1000 or len(np.unique(values)) == len(texts) or is_stress(column.heading):
+        return values
+    # Two spellings of one number, such as the versions 1.1 and 1.10, stay apart as labels.
+    labels = column.spread(np.array([text.replace(",", ".") for text in column.texts], object))
+    with suppress(ValueError):
+        if (labels.astype(float) == values).all():
+            _check_spellings(column, "levels of a factor")
+            return labels
     return values
 
 
@@ -268,7 +306,7 @@ def _check_spellings(column: Column, what: str) -> None:
     spellings: dict[str, str] = {}
     for label in column.texts:
         plain = unicodedata.normalize("NFKC", label).casefold().rstrip(".")
-        spelling = re.sub(r"^0*(\d+)(\.0+)?$", r"\1", plain)  # 1, 01 and 1.0
+        spelling = re.sub(r"^0*(\d+)(?:[.,](\d*?)0*)?$", r"\1.\2", plain)  # 1, 01 and 1.0
         if (other := spellings.setdefault(spelling, label)) != label and not is_survivor(label):
             message = f"{shown(label)} and {shown(other)} are read as two different {what}."
             warn(str(column.error_at(label, message)))

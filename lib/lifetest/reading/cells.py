@@ -41,6 +41,14 @@ DATE = re.compile(
     r"(\d{4}|\d\d?)(?:,?[ T](\d\d?:\d\d.*))?",
     re.I,
 )
+_END = rf"(?:{_NUMBER.pattern}|-?(?i:inf(?:inity)?|nan?|none)|∞|)"
+_BETWEEN = r"(?:,|(?<=[0-9.]) ?(?:[-–]|to| )(?= ?[0-9i]))"
+#: Such as "(4, 6]" and "4-6", the likelier separators first; and "<6".
+_INTERVALS = [
+    *(rf"[(\[\]] ?({_END}) ?{x} ?({_END}) ?[)\]\[]" for x in ("(?:;|, )", _BETWEEN)),
+    rf"(?=[0-9.])(?!\d{{4}}-\d\d$)({_END}) ?(?:[-–—]|to) ?(?=.)({_END})",
+    rf"()(?:<=?|≤) ?(?=[0-9.])({_END})",
+]
 _SUMMARY = re.compile(
     r"((grand |sub)?totals?|sum|summe|gesamt|mean|average|avg|median)\b.{0,12}|m(ax|in)imum", re.I
 )
@@ -79,6 +87,15 @@ def is_value(cell: object) -> bool:
     """Whether a cell is a number, a date or a duration, as no header is."""
     duration = r"PT?\d[\d.DTHMS]+|(\d+ days?,? )?\d+:\d\d[\d:.]*"
     return is_number(cell) or is_date(cell) or re.fullmatch(duration, text_of(cell)) is not None
+
+
+def ends_of(cell: object) -> tuple[str, str] | None:
+    """The two ends of a cell that is an interval. An open one may be empty."""
+    text = text_of(cell)
+    if isinstance(cell, float) or len(text) > 100 or is_number(text):
+        return None
+    found = next(filter(None, (re.fullmatch(pattern, text) for pattern in _INTERVALS)), None)
+    return (found[1], found[2]) if found else None
 
 
 def is_missing(text: str) -> bool:

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._numerics import Array
 from .cells import Cell, is_date, is_infinite, is_missing, is_number, shown, text_of
-from .names import Kind, bare
+from .names import CUMULATIVE, TOTAL, Kind, bare, whole
 from .table import Table
 
 _DITTO = re.compile(r"""-? ?(["“”„〃″]|''|,,|-?\|\|-?) ?-?|ditto|dito|do\.|same as above""", re.I)
@@ -107,6 +107,16 @@ class Column:
     def is_numeric(self) -> bool:
         """Whether it holds numbers, and nothing else but gaps."""
         return bool(self.present) and all(map(is_number, self.present))
+
+    @cached_property
+    def is_cumulative(self) -> bool:
+        """Whether its header says that it is a running total. The user may say so instead."""
+        return CUMULATIVE.search(whole(self.heading)) is not None
+
+    @property
+    def is_total(self) -> bool:
+        """Whether it is a running total, or may be."""
+        return self.is_cumulative or TOTAL.search(whole(self.heading)) is not None
 
     @property
     def is_dated(self) -> bool:

@@ -14,10 +14,16 @@ from .ages import Ages
 from .cells import shown
 from .columns import Column
 from .layout import Layout
-from .names import Kind, words_of
+from .names import PAPERS_FAILURES, Kind, bare, unexplained, words_of
 from .numerals import Numerals
+from .status import looks_like_status
 
 SURVIVORS = re.compile(r"surviv|alive|running|working|remaining|intact|passed|\bok\b", re.I)
+_NOT_COUNTS = (
+    "gives a percentage, a fraction, a rate or a multiple, which does not say how many units there "
+    "were. Put the numbers of units in its place, under a header such as 'failures' or "
+    "'cumulative failures'"
+)
 
 
 @dataclass(frozen=True)
@@ -33,15 +39,17 @@ class Units:
 def count_units(layout: Layout, ages: Ages, lower: Array, upper: Array, sets: list[Array]) -> Units:
     """Count the units. Rows that agree in all of ``sets`` belong to one series of inspections."""
     roles, is_failure = layout.roles, upper < np.inf
-    count = np.ones(len(lower))
+    count, time = np.ones(len(lower)), np.where(is_failure, upper, lower)
     if "count" in roles:
         is_life_table = "removed" in roles and "status" not in roles
-        count = _counts(roles["count"], ages, blank_is_zero=is_life_table)
-    units = Units(
-        lower, np.where(is_failure, upper, lower), count * is_failure, count * ~is_failure
-    )
+        count = _counts(layout, "count", ages, blank_is_zero=is_life_table)
+        count = _own(layout, "count", count, time, sets)
+    units = Units(lower, time, count * is_failure, count * ~is_failure)
     if "removed" in roles:
-        units = replace(units, withdrawn=units.withdrawn + _removed(layout, ages, units))
+        removed = _counts(layout, "removed", ages, blank_is_zero=True)
+        removed = _own(layout, "removed", removed, time, sets)
+        _check_removed(layout, removed, units)
+        units = replace(units, withdrawn=units.withdrawn + removed)
     if "inspected_once" in roles:
         return _inspected_once(layout, ages, units)
     if layout.options.inspected:
@@ -49,7 +57,30 @@ def count_units(layout: Layout, ages: Ages, lower: Array, upper: Array, sets: li
     return units
 
 
-def _counts(column: Column, ages: Ages, *, blank_is_zero: bool = False) -> Array:
+def check_shares(layout: Layout) -> None:
+    """Refuse percentages in place of counts, unless they are the rows' plotting positions."""
+    roles, rows = layout.roles, len(layout.table.rows)
+    for role in roles.keys() & {"count", "removed", "inspected_once"}:
+        if roles[role].kind is Kind.SHARE:
+            raise ValueError(f"{roles[role]} {_NOT_COUNTS}.")
+    status = roles.get("status")
+    if "count" in roles or (status and (looks_like_status(status) or not status.is_numeric)):
+        return
+    for column in (x for x in layout.having(Kind.SHARE) if x.present == x.seen):
+        shares, ranks = np.sort(column.rough) * rows, np.arange(len(column.rough)) + 0.5
+        if rows <= len(ranks) and not any((abs(shares / x - ranks) < 0.6).all() for x in (1, 100)):
+            raise ValueError(
+                f"{column} {_NOT_COUNTS}; or if each row is one unit, use {column.say('ignore')}."
+            )
+
+
+def _counts(layout: Layout, role: str, ages: Ages, *, blank_is_zero: bool = False) -> Array:
+    column = layout.roles[role]
+    if role not in layout.named and unexplained(column.heading):
+        warn(
+            f"The remark in {shown(column.heading)} is not understood, and each cell is read as a "
+            f"plain number of units. If that is right, say so with {column.say(role)}."
+        )
     numerals = Numerals(column, gaps=blank_is_zero)
     values = numerals.values(ages.numerals)
     for i in np.flatnonzero(np.isnan(values))[:1]:
@@ -66,9 +97,43 @@ def _counts(column: Column, ages: Ages, *, blank_is_zero: bool = False) -> Array
     return values
 
 
-def _removed(layout: Layout, ages: Ages, units: Units) -> Array:
+def _series(time: Array, sets: list[Array]) -> tuple[Array, Array]:
+    """The rows in order of time within each series, and which of them then start a series."""
+    codes = [np.unique(x, return_inverse=True)[1] for x in sets or [0 * time]]
+    order = np.lexsort((time, *codes))
+    return order, np.any([np.diff(x[order], prepend=-1) for x in codes], 0)
+
+
+def _own(layout: Layout, role: str, counts: Array, time: Array, sets: list[Array]) -> Array:
+    """Each row's own number of units, from a column that may be a running total."""
+    column, roles = layout.roles[role], layout.roles
+    if not (column.is_cumulative or (column.is_total and role not in layout.named)):
+        return counts
+    labels = [roles[x] for x in ("mode", "status") if x in roles]
+    order, is_first = _series(time, sets + [x.spread(range(len(x.texts))) for x in labels])
+    own = np.empty_like(counts)
+    own[order] = np.where(is_first, counts[order], np.diff(counts[order], prepend=0))
+    if not column.is_cumulative:
+        if (own >= 0).all() and (own != counts).any():
+            raise ValueError(
+                f"{column} never falls, so it may be a running total ({column.say('cumulative')}) "
+                f"or each row's own number ({column.say(role)}). Give one of them."
+            )
+        return counts
+    remedy = "each row's own number, under a header that says nothing of totals."
+    column.refuse(own < 0, f"a running total cannot fall. Correct it, or give {remedy}")
+    rises = any((np.diff(x) >= 0).all() for x in (counts, counts[np.lexsort((counts, time))]))
+    if is_first[1:].any() and rises and counts.any() and not layout.options.cumulative:
+        raise ValueError(
+            f"{column} is a running total, and it is unclear whether it starts again for each "
+            f"group, condition or mode. If it does, use {column.say('cumulative')}; if not, "
+            f"give {remedy}"
+        )
+    return own
+
+
+def _check_removed(layout: Layout, removed: Array, units: Units) -> None:
     column, status = layout.roles["removed"], layout.roles.get("status")
-    removed = _counts(column, ages, blank_is_zero=True)
     column.refuse(
         (removed > 0) & (units.withdrawn > 0),
         "the row is not a failure, so it is unclear whether those removed include its own unit. "
@@ -83,7 +148,6 @@ def _removed(layout: Layout, ages: Ages, units: Units) -> Array:
             "still on test. Enter the survivors once, as withdrawn at the end of the test; or if "
             f"all these units were withdrawn, use {column.say('removed')}."
         )
-    return removed
 
 
 def _inspected_once(layout: Layout, ages: Ages, units: Units) -> Units:
@@ -94,7 +158,7 @@ def _inspected_once(layout: Layout, ages: Ages, units: Units) -> Units:
             f"{column} is a number of units inspected. Beside it there must be just one time, and "
             f"the number found failed ({say('count')})."
         )
-    seen = _counts(column, ages)
+    seen = _counts(layout, "inspected_once", ages)
     if "inspected_once" not in layout.named and (np.diff(seen) <= 0).all():
         raise ValueError(
             f"{column} may count the same units at each inspection, which is interval censoring: "
@@ -110,10 +174,8 @@ def _inspected(layout: Layout, units: Units, sets: list[Array]) -> Units:
     total, say = layout.options.inspected or 0, layout.options.say
     if not layout.roles.keys() & {"count", "status"}:
         raise ValueError(f"Name the number found failed at each inspection with {say('count')}.")
-    codes = [np.unique(x, return_inverse=True)[1] for x in sets or [0 * units.time]]
-    order = np.lexsort((units.time, *codes))
-    time, is_first = units.time[order], np.any([np.diff(x[order], prepend=-1) for x in codes], 0)
-    counted = int(units.failed.sum() + units.withdrawn.sum())
+    order, is_first = _series(units.time, sets)
+    time, counted = units.time[order], int(units.failed.sum() + units.withdrawn.sum())
     if counted > total or (counted < total and is_first[1:].any()):
         raise ValueError(
             f"The rows account for {counted:,} units, but {say('inspected', total)} was given. "
@@ -141,7 +203,10 @@ def check_inspections(layout: Layout, units: Units) -> None:
         return
     has_survivors = units.withdrawn.any() or any(map(counts_the_living, layout.free))
     is_tally = count.kind in (Kind.FAILURES, Kind.STATUS) and not has_survivors
-    says_so = re.search("inspect|read.?out", time.heading, re.I) and not layout.is_bounded
+    is_papers = bare(count.heading).replace(" ", "") in PAPERS_FAILURES
+    says_so = (
+        is_papers or re.search("inspect|read.?out", time.heading, re.I)
+    ) and not layout.is_bounded
     if "count" in layout.named or ((units.lower < units.time).any() and not is_tally):
         return
     inspected = f"use {say('inspected')} to give the number of units put on test"

@@ -5,14 +5,14 @@ from __future__ import annotations
 import re
 from itertools import pairwise
 
-from .cells import Row, filled, is_value, text_at, text_of
-from .names import AGES, Kind, edge_of, kind_of, kinds_of, matches, names_a_unit
+from .cells import Row, ends_of, filled, is_value, text_at, text_of
+from .names import AGES, CUMULATIVE, Kind, edge_of, kind_of, kinds_of, matches, names_a_unit
 from .options import Options
 
 #: Rows that are neither blank nor skipped, with their numbers.
 Head = list[tuple[int, Row]]
 
-_NO_ROLE = {None, Kind.COVARIATE, Kind.SERIAL, Kind.REMARK}
+_NO_ROLE = {None, Kind.SHARE, Kind.COVARIATE, Kind.SERIAL, Kind.REMARK}
 #: Such as "(h)", "0 = failed" or "F/S".
 _LEGEND = re.compile(r"[(\[].*([^\W\d]|-).*[)\]]|\w+ ?=.+|(?!n/a)\w+( ?/ ?\w+)+", re.I)
 _MULTIPLE = re.compile(r"^([x×]? ?10[\d^,. ]*|thousands?|millions?)( of)? ?", re.I)
@@ -39,12 +39,15 @@ def _has_units(names: Row, row: Row, options: Options) -> bool:
     texts = [_MULTIPLE.sub("", text_of(cell)) for cell in row]
     if isinstance(options.time, str) and options.time in texts:
         return False
-    plain = [text for text in texts if not _LEGEND.fullmatch(text)]
+    plain = [
+        text for text in texts if not (_LEGEND.fullmatch(text) or CUMULATIVE.match(text.lower()))
+    ]
     kinds = {kind_of(text) for text in plain if not names_a_unit(text)}
     above = kinds_of([text_of(cell) for cell in names])
-    if not kinds <= {*_NO_ROLE, Kind.MAYBE_COUNT, Kind.COUNT}:
+    has_interval = any(ends_of(x) for x, kind in zip(row, above, strict=False) if kind in AGES)
+    if has_interval or not kinds <= {*_NO_ROLE, Kind.MAYBE_COUNT, Kind.COUNT}:
         return False
-    is_filler = all(text in ("", "-") or kind_of(text) is Kind.COVARIATE for text in plain)
+    is_filler = all(text in ("", "-", "%") or kind_of(text) is Kind.COVARIATE for text in plain)
     return any(names_a_unit(text) and text != "S" for text in texts) or (
         is_filler and filled(names) > ("-" in texts) and any(kind in AGES for kind in above)
     )
@@ -62,7 +65,7 @@ def _by_names(head: Head, options: Options) -> int:
         times = times or [j for j, kind in enumerate(kinds) if kind in AGES]
         if not times and {"start", "end"} <= set(map(edge_of, names)):
             times = [j for j, name in enumerate(names) if edge_of(name)]
-        over_data = any(is_value(text_at(below, j)) for j in times)
+        over_data = any(is_value(x) or ends_of(x) for x in (text_at(below, j) for j in times))
         known = len(set(kinds) - {*_NO_ROLE, *AGES})
         score = (over_data, 1 + known, Kind.TIME in kinds)
         if times and (over_data or known) and score > best:
@@ -76,7 +79,8 @@ def _by_position(head: Head) -> int:
     for number, row in head:
         texts = [text for text in map(text_of, row) if text]
         is_letter = len(row) == 1 and len(texts[0]) == 1 and texts[0].isalpha()
-        if timed or any(map(is_value, texts)) or (all(map(_is_faulty, texts)) and not is_letter):
+        has_value = any(map(is_value, texts)) or ends_of(texts[0])
+        if timed or has_value or (all(map(_is_faulty, texts)) and not is_letter):
             return header
         header, timed = number, Kind.TIME in map(kind_of, texts)
     return head[0][0]

@@ -7,10 +7,18 @@ from numbers import Integral
 
 from .cells import listed, text_at, text_of
 from .columns import Column
-from .names import STATUSES, Kind, bare, kinds_of, matches
+from .names import COUNTS, STATUSES, TIMES, Kind, bare, edge_of, kinds_of, matches
 from .options import ROLES
-from .status import key_of
+from .status import is_survivor, key_of, looks_like_status
 from .table import Table
+
+#: The role that each kind of header claims, and keeps even if its column is named as a covariate.
+CLAIMS: dict[Kind | None, str] = {
+    **dict.fromkeys(STATUSES, "status"),
+    **dict.fromkeys((Kind.COUNT, Kind.FAILURES, Kind.MAYBE_COUNT), "count"),
+    **{kind: kind.name.lower() for kind in (Kind.ENTRY, Kind.LOWER, Kind.UPPER, Kind.REMOVED)},
+    Kind.INSPECTED: "inspected_once",
+}
 
 
 class Layout:
@@ -34,20 +42,42 @@ class Layout:
         self.free = list(self.columns)
 
         asked = [(role, x) for role in ROLES if (x := getattr(self.options, role)) is not None]
-        asked += [(role, x) for role in ("covariates", "ignore") for x in vars(self.options)[role]]
+        lists = ("cumulative", "covariates", "ignore")
+        asked += [(role, x) for role in lists for x in vars(self.options)[role]]
         numbered = table.numbered([int(x) for _, x in asked if isinstance(x, Integral)])
         for role, wanted in asked:
             column = self._find(role, wanted, numbered)
-            if column in self.free:
+            if role == "cumulative":
+                column.is_cumulative = True
+                if column.kind not in (*COUNTS, Kind.CENSORED, Kind.SHARE):
+                    column.kind = Kind.FAILURES
+            elif role == "covariates":
+                if column in self.covariates:
+                    raise ValueError(f"{column} is named twice as a covariate; name it once.")
+                self.covariates.append(column)
+            elif column in self.free:
                 self.free.remove(column)
+                self.roles |= {} if role == "ignore" else {role: column}
             elif role != "ignore":
                 raise ValueError(f"{column} is named for two roles; give it one.")
-            if role == "covariates":
-                self.covariates.append(column)
-            elif role != "ignore":
-                self.roles[role] = column
         #: The roles that the user filled.
         self.named = set(self.roles)
+        #: The covariates whose headers may give them a role besides.
+        self.doubled = [x for x in self.covariates if x in self.free]
+        self.free = [x for x in self.free if x not in self.covariates or self._keeps_role(x)]
+
+    def _keeps_role(self, column: Column) -> bool:
+        """Whether a covariate is the only claimant to a role, and not by a name of a stress."""
+        role = CLAIMS.get(column.kind)
+        if column.kind is Kind.MAYBE_STATUS:
+            return looks_like_status(column)
+        if column.kind is Kind.MODE:
+            return any(map(is_survivor, column.present))
+        if column.kind in (None, *TIMES):
+            return edge_of(column.heading) == "start"
+        rivals = [x for x in self.free if x is not column and CLAIMS.get(x.kind) == role]
+        is_vague = bare(column.heading) in ("freq", "frequency", "n", "r", "delta", "δ")
+        return role is not None and not (rivals or is_vague)
 
     def _find(self, role: str, wanted: object, numbered: dict[int, int]) -> Column:
         text, names = text_of(wanted), self.table.names

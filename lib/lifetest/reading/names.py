@@ -7,6 +7,8 @@ import unicodedata
 from enum import Enum, auto
 from functools import lru_cache
 
+from ..families.temperature import stated_scale
+
 
 class Kind(Enum):
     """The meanings that a header can have."""
@@ -34,6 +36,8 @@ class Kind(Enum):
     #: A count, or perhaps a serial number.
     MAYBE_COUNT = auto()
     REMOVED = auto()
+    #: A percentage, a rate or a multiple, in place of a number of units.
+    SHARE = auto()
     #: The number of units looked at.
     INSPECTED = auto()
     GROUP = auto()
@@ -46,6 +50,7 @@ class Kind(Enum):
 TIMES = (Kind.TIME, Kind.MAYBE_TIME)
 AGES = (*TIMES, Kind.LOWER, Kind.UPPER)
 STATUSES = (Kind.STATUS, Kind.CENSORED, Kind.CENSOR, Kind.CENSOR_CODE)
+COUNTS = (Kind.FAILURES, Kind.COUNT, Kind.MAYBE_COUNT, Kind.REMOVED, Kind.INSPECTED)
 
 
 def vocabulary(text: str) -> frozenset[str]:
@@ -56,7 +61,7 @@ def vocabulary(text: str) -> frozenset[str]:
 #: Whole headers.
 _NAMES = {
     Kind.TIME: "exit, exit age, age out, age at exit, tstop",
-    Kind.MAYBE_TIME: "t, x, age, ti, xi, odometer, distance",
+    Kind.MAYBE_TIME: "t, x, age, ti, xi, t i, x i, odometer, distance",
     Kind.LOWER: "xl, lb, interval start, start interval",
     Kind.UPPER: "xr, ub, failed by, interval end, end interval",
     Kind.ENTRY: "age in, time in, start age, starting age, age at start, initial age, tstart, tl",
@@ -91,7 +96,22 @@ _TOGETHER = [
     {"xl": Kind.LOWER, "n": Kind.COUNT},
     {"t": Kind.TIME, "e": Kind.STATUS},
 ]
-_PAIRS = [("left", "right"), ("from", "to"), ("l", "r"), ("l", "u"), ("low", "high"), ("lo", "hi")]
+_PAIRS = "left/right, from/to, l/u, l/r, low/high, lo/hi"
+#: These are bounds only in a table that has no other age.
+_LONE_PAIRS = (
+    "lwr/upr, ll/ul, xl/xu, tl/tu, tl/tr, ltime/rtime, ltime/utime, lowerbound/upperbound, "
+    "min/max, minimum/maximum, earliest/latest, after/before, after/by, i 1/i, ti 1/ti"
+)
+#: Remarks on a count, wherever they stand in its header.
+CUMULATIVE = re.compile(
+    r"\b(?:[ck]um(?:ul\w*|m|l)?|acc?umul\w*|running (?:total|sum|count)|(?:so|thus) far|to date|"
+    r"cumsum|since (?:the )?(?:start|beginning))\b"
+)
+TOTAL = re.compile(r"\b(?:total|tot|sum|overall)\b")
+_SHARE = re.compile(
+    r"\b(?:per ?cent\w*|pct|perc|prozent|frac(?:tion)?|prop(?:ortion)?|share|(?<=. )rate|"
+    r"prob(?:ability)?|ppm|per (?:\d+|hundred|thousand|million)|x ?10+|thousands|millions)\b"
+)
 
 _UNITS = vocabulary(
     "hours, hrs, minutes, mins, seconds, secs, days, weeks, months, years, cycles, miles, km, "
@@ -115,13 +135,23 @@ _WITH_TIME = _SHORT_UNITS | vocabulary(
 _FILLERS = vocabulary("is, has, was, of, the, flag, indicator, code, unit, test")
 _NUMBER_OF = vocabulary("n, no, num, number, count, units, qty")
 _BOUND = vocabulary("bound, limit, endpoint, interval, age, t")
+_BESIDE_AN_END = _TIME | _BOUND | vocabulary("h, hr, failed, failure")
+PAPERS_FAILURES = ("x", "xi", "d", "di")
+
+#: Words that leave a count as it is.
+_PLAIN_REMARKS = vocabulary(
+    "new, each, this, per, row, interval, period, inspection, found, pcs, pieces, items, parts, "
+    "samples, specimens, stk, since, last, previous, num, number, the, unit, test"
+)
 
 #: What a header must have besides words for time, to be of these kinds.
 _QUALIFIED = {
-    Kind.ENTRY: r"((left|delayed) )?(entry|entered|enter|truncation|truncated|trunc|enrol+ment)",
-    Kind.LOWER: r"lower|(last|previous|prev|prior) ((seen|known|inspected) )?"
-    r"(inspect\w+|check\w*|readout|ok|good|pass\w*)( inspection)?",
-    Kind.UPPER: r"upper|(first( seen| found)?|found) (failed|bad)",
+    Kind.ENTRY: r"(l|left|delayed)? ?(entry|enter(ed)?|trun(c|cation|cated)?|enrol+ment)"
+    r"(time|age)?",
+    Kind.LOWER: r"lower|(last|previous|prev|prior)( seen| known| found)?( (inspect\w+|check\w*|"
+    r"readout|ok|good|pass\w*|work\w+|alive|intact|function\w+|operational|unfailed|negative))+",
+    Kind.UPPER: r"upper|(first( seen| found| known)?|found|seen) "
+    r"(failed|bad|broken|dead|faulty|defective|cracked|positive)( inspection| check)?",
 }
 #: Single words that give a kind to a header that has no other.
 _REMARK = vocabulary(
@@ -131,7 +161,9 @@ _REMARK = vocabulary(
 _STRESS = vocabulary(
     "temp, temperature, temperatur, celsius, kelvin, fahrenheit, degc, degrees, volt, volts, "
     "voltage, kv, kilovolts, current, amps, stress, load, force, torque, strain, pressure, "
-    "humidity, rh, vibration, amplitude, speed, rpm, power, dose, mpa, ksi, psi, kn, "
+    "humidity, rh, vibration, amplitude, speed, rpm, power, dose, mpa, ksi, psi, kn"
+)
+_LABELS = vocabulary(
     "covariate, sex, gender, male, female, vendor, supplier, manufacturer, plant, material"
 )
 #: With one of these, as in "Current status", it is no stress.
@@ -153,7 +185,8 @@ _EDGES = {
 
 def words_of(name: str) -> list[str]:
     """The words of a header, without case, accents or punctuation."""
-    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", name[:200].replace("#", " number "))
+    name = name[:200].replace("#", " number ")
+    name = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|(?<=[a-z]{3})(?=[A-Z])", " ", name)
     letters = unicodedata.normalize("NFKD", name.casefold())
     return re.findall(r"[^\W_]+", "".join(c for c in letters if not unicodedata.combining(c)))
 
@@ -164,18 +197,44 @@ def bare(name: str) -> str:
     return " ".join(words_of(re.sub(r"(?<=.)([(\[{].*|\b\d\s*=.*)", "", name[:200])))
 
 
+def whole(name: str) -> str:
+    """The words of a header, with those of its remark."""
+    return " ".join(words_of(re.sub("[%‰]", " percent ", name)))
+
+
 @lru_cache(maxsize=4096)
 def kind_of(name: str) -> Kind | None:
-    """The meaning of a header on its own, if it has one."""
+    """The meaning of a header on its own, if it has one. Its remark may narrow or change that."""
+    text, kind = whole(name), _plain_kind(name)
+    if kind is Kind.COVARIATE or "=" in name:
+        return kind
+    rest = " ".join(TOTAL.sub("", CUMULATIVE.sub("", _SHARE.sub("", text))).split())
+    core, outcomes = _plain_kind(rest), (*COUNTS, Kind.STATUS, Kind.CENSORED)
+    is_outcome = kind in outcomes or core in outcomes or re.fullmatch(r"|surviv\w+|[fs] t", rest)
+    if (_SHARE.search(text) and is_outcome) or rest in ("reliability", "unreliability", "cdf"):
+        return Kind.SHARE
+    if kind is None and (CUMULATIVE.search(text) or TOTAL.search(text)):
+        if core in (Kind.CENSORED, Kind.REMOVED) and re.search("cens|susp|remov|withdr", rest):
+            return Kind.REMOVED
+        is_count = CUMULATIVE.search(text) and (core in (Kind.COUNT, Kind.MAYBE_COUNT) or not rest)
+        return Kind.FAILURES if is_count or core in (Kind.FAILURES, Kind.STATUS) else None
+    if kind in TIMES and core in (Kind.LOWER, Kind.UPPER, Kind.ENTRY):  # as in "Age (entry)"
+        return core
+    if kind in (Kind.COUNT, Kind.MAYBE_COUNT) and core in (Kind.FAILURES, Kind.REMOVED):
+        return core
+    return kind
+
+
+def _plain_kind(name: str) -> Kind | None:
     if name.strip() == "#" or bare(name) in ("unit", "test", "s n"):
         return Kind.SERIAL
     words = [word for word in bare(name).split() if word not in _FILLERS]
-    if _STRESS_UNIT.search(name) and _TIME.isdisjoint(words):
+    if _has_stress_unit(name) and _TIME.isdisjoint(words):
         return Kind.COVARIATE
     if kind := _KINDS.get(" ".join(words)):
         return kind
     counted = _KINDS.get(" ".join(word for word in words if word not in _NUMBER_OF))
-    if counted and (words[0] in _NUMBER_OF or words[-1] == "count"):
+    if counted and is_tally(name):
         if counted in (Kind.STATUS, Kind.FAILURES):
             return Kind.FAILURES
         if counted in (Kind.CENSORED, Kind.CENSOR, Kind.REMOVED):
@@ -194,9 +253,31 @@ def kind_of(name: str) -> Kind | None:
         return Kind.MAYBE_TIME  # "Wear (days)" is known by its unit
     if not _REMARK.isdisjoint(words):
         return Kind.REMARK
-    if not (_STRESS.isdisjoint(words) or _OUTCOME.search(bare(name))):
+    if not ((_STRESS | _LABELS).isdisjoint(words) or _OUTCOME.search(bare(name))):
         return Kind.COVARIATE
     return Kind.SERIAL if _SERIAL.fullmatch(" ".join(words)) else None
+
+
+def _has_stress_unit(name: str) -> bool:
+    is_temperature = re.search(r"\b(temp|deg)|^t ?[(\[]", name.lower()) and stated_scale(name)
+    return bool(_STRESS_UNIT.search(name) or is_temperature)
+
+
+def is_stress(name: str) -> bool:
+    """Whether a header names a physical quantity, whose values are numbers however written."""
+    return _has_stress_unit(name) or not _STRESS.isdisjoint(words_of(name))
+
+
+def is_tally(name: str) -> bool:
+    """Whether a header says that it is a number of units."""
+    words = [word for word in bare(name).split() if word not in _FILLERS]
+    return bool(words) and (words[0] in _NUMBER_OF or words[-1] == "count")
+
+
+def unexplained(name: str) -> bool:
+    """Whether the header of a count has a remark that could change what it counts."""
+    remark = TOTAL.sub("", CUMULATIVE.sub("", whole(name).removeprefix(bare(name)))).split()
+    return not all(x in _PLAIN_REMARKS or len(x) < 3 or x in _KINDS for x in remark)
 
 
 def kinds_of(names: list[str]) -> list[Kind | None]:
@@ -205,14 +286,34 @@ def kinds_of(names: list[str]) -> list[Kind | None]:
     known: dict[str, Kind] = {}
     for convention in _TOGETHER:
         known |= convention if convention.keys() <= set(keys) else {}
-    ends = {" ".join(w for w in key.split() if w not in _TIME | _BOUND): key for key in keys}
-    for lower, upper in _PAIRS:
-        if lower in ends and upper in ends:
-            known |= {ends[lower]: Kind.LOWER, ends[upper]: Kind.UPPER}
-    return [
-        known[key] if key in known and not _STRESS_UNIT.search(name) else kind_of(name)
+    kinds = [
+        known[key] if key in known and not _has_stress_unit(name) else kind_of(name)
         for key, name in zip(keys, names, strict=True)
     ]
+    ends = {
+        " ".join(word for word in text.split() if word not in _BESIDE_AN_END): i
+        for i, name in enumerate(names)
+        for text in (whole(name), keys[i])
+        if not _has_stress_unit(name)
+    }
+    for pair in f"{_PAIRS}, {_LONE_PAIRS}".split(", "):
+        found = [ends[end] for end in pair.split("/") if end in ends]
+        others = (keys[i] for i, kind in enumerate(kinds) if kind in AGES and i not in found)
+        is_alone = all(key.replace(" ", "") in PAPERS_FAILURES and "i" in pair for key in others)
+        is_alike = len({_TIME.intersection(words_of(names[i])) for i in found}) == 1
+        if len(found) == 2 and ((is_alone and is_alike) or pair in _PAIRS.split(", ")):
+            kinds[found[0]], kinds[found[1]] = Kind.LOWER, Kind.UPPER
+            break
+    short = [key.replace(" ", "") for key in keys]
+    for i, key in enumerate(short):
+        ages = {kind for j, kind in enumerate(kinds) if j != i and kind in AGES}
+        is_finding = kinds[i] is None and re.search("found|detect|(current|next)insp", key)
+        if ages == {Kind.LOWER} and (is_finding or key == "foundfailed"):
+            kinds[i] = Kind.UPPER
+        # The papers' notation for a progressive test with inspections
+        if key in PAPERS_FAILURES and ages and Kind.REMOVED in kinds and {"r", "ri"} & set(short):
+            kinds[i] = Kind.FAILURES
+    return kinds
 
 
 def edge_of(name: str) -> str | None:

@@ -110,6 +110,13 @@ class Numerals:
             f"{shown(cell)} is ambiguous: it is {a:g} with {self._say('decimal', '.')} and {b:g} "
             f"with {self._say('decimal', ',')}. Give one of them.",
         )
+        ordered = [
+            mark for mark, x in zip(_MARKS, (point, comma), strict=True) if (np.diff(x) >= 0).all()
+        ]
+        if len(ordered) == 1 and len(point) > 7:
+            value = a if ordered == ["."] else b
+            warn(f"{error} Meanwhile it is read as {value:g}, which puts the numbers in order.")
+            return ordered[0]
         if not (point < comma)[is_given].all() or delimiter == ";":
             raise error
         warn(f"{error} Meanwhile it is read as {a:g}, since every cell has three decimals.")
@@ -143,11 +150,9 @@ def _first_bad(joined: str, mark: str) -> int:
 
 _FAULTS = {
     r"": "the cell is empty. Fill it in",
-    r"[<≤].*": "{} is left-censored. Enter the number alone, with the status Left",
     r"PT.*S|.*\d:\d\d.*|\d+[-/.]\w+[-/.]\d+": "{} is a date or a clock time. Enter every age as a "
-    "plain number or every one as a duration (h:mm:ss), or give columns of start and end dates",
-    r"[(\[]?[\d.,]+ ?(-|–|to|, |;) ?[\d.,]+[)\]]?": "{} is an interval. For interval censoring, "
-    "put the two ends in columns named lower and upper",
+    "plain number or every one as h:mm:ss under the header 'Duration', or give columns of start "
+    "and end dates",
     r"[\d.,]+ ?[*†]": "{} has a footnote mark. If the unit was still working, write + in its place",
     r"[\d., ]+[^\W\d]+\.?": "{} is not a plain number. Move any unit to the header",
 }

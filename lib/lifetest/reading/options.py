@@ -12,7 +12,7 @@ from .. import _validate as validate
 #: The options that name one column each.
 ROLES = (
     *("time", "lower", "upper", "start", "end", "entry"),
-    *("status", "count", "removed", "inspected_once", "mode", "group"),
+    *("status", "count", "removed", "inspected_once", "mode", "group", "survivors"),
 )
 
 
@@ -32,11 +32,14 @@ class Options:
     start: str | int | None = None
     end: str | int | None = None
     inspected_once: str | int | None = None
+    survivors: str | int | None = None
+    cumulative: tuple[object, ...] = ()
     covariates: tuple[object, ...] = ()
     ignore: tuple[object, ...] = ()
     failed: tuple[object, ...] = ()
     withdrawn: tuple[object, ...] = ()
     inspected: int | None = None
+    missing_lower: str | None = None
     closing: tuple[object, ...] = ()
     date_order: str | None = None
     header: int | None = None
@@ -50,7 +53,7 @@ class Options:
     @classmethod
     def of(cls, **given: Any) -> Options:
         """From keywords as users give them, where one value may stand for a list."""
-        for name in ("covariates", "ignore", "failed", "withdrawn", "closing"):
+        for name in ("cumulative", "covariates", "ignore", "failed", "withdrawn", "closing"):
             given[name] = _several(given.get(name))
         rows = _several(given.pop("skip", None))
         return cls(**given, skip=frozenset(validate.integer(row, "skip") for row in rows))
@@ -63,6 +66,8 @@ class Options:
             own["inspected"] = validate.integer(self.inspected, "inspected")
         if self.date_order is not None:
             validate.choice(self.date_order, "date_order", ("dmy", "mdy", "ymd"))
+        if self.missing_lower is not None:
+            validate.choice(self.missing_lower, "missing_lower", ("exact", "left"))
         if self.decimal is not None:
             validate.choice(self.decimal, "decimal", (".", ","))
         if self.delimiter in ("tab", "\\t"):

@@ -5,10 +5,10 @@ from __future__ import annotations
 import re
 
 from .._reporting import warn
-from .cells import is_number, is_value, listed, shown
+from .cells import ends_of, is_number, is_value, listed, shown
 from .columns import Column
 from .layout import Layout
-from .names import AGES, STATUSES, TIMES, Kind, bare, edge_of, kind_of, words_of
+from .names import AGES, STATUSES, TIMES, Kind, bare, edge_of, kind_of, whole, words_of
 from .status import key_of, looks_like_status, speaks_of_intervals
 
 _PERIODS = ("hours", "days", "weeks", "months", "years", "cycles")
@@ -29,6 +29,10 @@ def assign_ages(layout: Layout) -> None:
     if len(layout.ages) > 2:
         raise ValueError("Name a time, two bounds, a time and one bound, or two dates; not more.")
     entry = [x for x in layout.having(Kind.ENTRY) if x.is_dated == ("start" in roles)]
+    # As a covariate, the age at entry may stand beside the time under observation.
+    entry = [
+        x for x in entry if not (x in layout.doubled and (x.rough > layout.ages[0].rough).any())
+    ]
     layout.take("entry", [x for x in entry if any(map(is_value, x.present)) and not x.is_sequence])
     if "time" in roles:
         _check_time(layout, roles["time"])
@@ -68,7 +72,8 @@ def _take_bounds(layout: Layout) -> None:
 
 
 def _has_ages(column: Column) -> bool:
-    return any(map(is_value, column.present)) and not column.is_dated
+    has_intervals = column.kind is Kind.TIME and any(map(ends_of, column.present))
+    return (has_intervals or any(map(is_value, column.present))) and not column.is_dated
 
 
 def _take_dates(layout: Layout) -> None:
@@ -135,6 +140,13 @@ def _guess(layout: Layout) -> list[Column]:
     if named := [x for x in filled if x.is_numeric and f"{bare(x.heading)}s" in _PERIODS]:
         return named  # "Week" is no rival to a better name, but will do
     unknown = [x for x in filled if x.kind is None and x.is_numeric and not looks_like_status(x)]
+    ranges = [
+        x
+        for x in filled
+        if x.kind is None and 2 * sum(map(bool, map(ends_of, x.present))) > len(x.present)
+    ]
+    if len(ranges) == 1 and not unknown:
+        return ranges
     if len(unknown) == 1 and (layout.is_bounded or layout.having(*STATUSES, Kind.COVARIATE)):
         warn(
             f"{unknown[0]} is taken as the time, since no other can be. "
@@ -145,7 +157,7 @@ def _guess(layout: Layout) -> list[Column]:
         where = f" in row {table.header}" if table.header else ""
         raise ValueError(
             f"None of the columns{where} ({listed(table.names, 20)}) is known as a time. "
-            f"Name it with {say('time')}"
+            f"Name it with {say('time')}, or two bounds with {say('lower')} and {say('upper')}"
             + (f", or give the header's row with {say('header')}." if table.header else ".")
         )
     last = layout.columns[min(1, len(layout.columns) - 1)]
@@ -162,7 +174,7 @@ def _guess(layout: Layout) -> list[Column]:
 
 
 def _check_time(layout: Layout, time: Column) -> None:
-    """Refuse a column that is really several, or that holds only some of the times."""
+    """Refuse a column that is really several."""
     for delimiter in ",;" if len(layout.columns) == 1 and layout.table.header else "":
         kinds = [kind_of(part) for part in time.heading.split(delimiter)]
         if kinds[0] is not None and kinds[1:] and not set(kinds) <= {*TIMES, None}:
@@ -170,15 +182,10 @@ def _check_time(layout: Layout, time: Column) -> None:
                 f"Row {layout.table.header}, {shown(time.heading)}, has several headers in one "
                 "cell. Split the text into columns, or remove the quotes round each row."
             )
-    others = layout.having(*TIMES)
-    if time.kind in (Kind.STATUS, Kind.FAILURES):
-        others += layout.having(Kind.REMOVED, Kind.CENSORED)
-    elif "status" in layout.roles or layout.having(*STATUSES):
-        others = []
-    for other in (x for x in others if re.search("cens|susp|withdr|remov", x.heading, re.I)):
-        raise ValueError(
-            f"{other} seems to list the times of units that did not fail. Move them into column "
-            f"{time.label!r}, each followed by +; if it does not, use {other.say('ignore')}."
+    if re.search(r"\b(log(10|e)?|ln|lg)\b", whole(time.heading)) and "time" not in layout.named:
+        warn(
+            f"{time} may hold logarithms, but is read as ages. If it does, convert it; if not, "
+            f"say so with {time.say('time')}."
         )
 
 
@@ -215,7 +222,13 @@ def assign_rest(layout: Layout) -> None:
     layout.other_statuses = status[1:]
     layout.free = [x for x in layout.free if x not in status]
 
-    counts = having(Kind.COUNT) + tallies
+    # A running total is the last resort, where the rows have no counts or statuses of their own.
+    own = [x for x in having(Kind.COUNT) + tallies if not x.is_total]
+    if own or "status" in roles:
+        tallies = [x for x in tallies if not x.is_total]
+    if "status" in roles or not all(x.is_total for x in removed):
+        removed = [x for x in removed if not x.is_total]
+    counts = own or having(Kind.COUNT) + tallies
     if not counts and "count" not in roles:
         counts = [x for x in having(Kind.MAYBE_COUNT) if _counts_units(x)]
     layout.take("count", counts)

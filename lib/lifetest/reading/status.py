@@ -27,19 +27,26 @@ _WORDS = {
     State.FAILED: "f, fail, fails, failed, failure, dead, died, death, event, broken, broke, "
     "observed, ausfall, ausgefallen",
     State.EXACT: "exact, exact failure, uncensored, not censored",
-    State.LEFT: "left, left censored, lc, found failed",
-    State.INTERVAL: "interval, interval censored, ic",
-    State.RUNNING: "s, c, +, rc, cens, censor, censored, right, right censored, susp, suspended, "
+    State.LEFT: "left, lc, found failed",
+    State.INTERVAL: "interval, ic",
+    State.RUNNING: "s, c, +, rc, cens, censor, censored, right, susp, suspended, "
     "suspension, withdrawn, removed, survived, survivor, alive, running, still running, working, "
     "in service, runout, run out, ok, p, pass, passed, unfailed, not failed, no failure, no event, "
     "did not fail, dnf, still working, end of test, zensiert",
 }
 _STATES = {word: state for state, words in _WORDS.items() for word in vocabulary(words)}
+_INITIALS = {"l": State.LEFT, "r": State.RUNNING, "i": State.INTERVAL, "e": State.EXACT}
+_STATES |= {  # "L-censored", "rightcens", "censored (interval)"
+    gap.join(words): _INITIALS[side[0]]
+    for side in ("l", "left", "r", "right", "i", "int", "interval")
+    for word in ("cens", "censor", "censored", "censoring")
+    for words in ((side, word), (word, side))
+    for gap in ("", " ")
+}
 #: The sense of these depends on the header.
 _YES = vocabulary("1, true, t, yes, y, wahr, ja, vrai, oui, verdadero, si")
 _NO = vocabulary("0, false, no, n, falsch, nein, faux, non, falso")
 
-_INITIALS = {"l": State.LEFT, "r": State.RUNNING, "i": State.INTERVAL, "e": State.EXACT}
 _SURPYVAL = {"0": State.EXACT, "1": State.RUNNING, "-1": State.LEFT, "2": State.INTERVAL}
 #: Those of R's ``Surv(type="interval")``.
 _R_CODES = {"0": State.RUNNING, "1": State.EXACT, "2": State.LEFT, "3": State.INTERVAL}
@@ -57,7 +64,7 @@ def key_of(cell: object) -> str:
     text = text_of(cell)
     if number := re.fullmatch(r"\+?(-?\d+)([.,]0*)?([eE]\+?0+)?", text):
         return number[1]
-    return " ".join(words_of(text)) if re.fullmatch(r"[^\W\d][\w -]*\.?", text) else text
+    return " ".join(words_of(text)) if re.fullmatch(r"[^\W\d][\w .,()–-]*", text) else text
 
 
 def is_status(cell: str) -> bool:
@@ -148,13 +155,11 @@ def _unknown(column: Column, text: str) -> str:
     fault = f"{shown(text)} is not a known status" if text else "the cell is empty"
     advice = (
         f"{fault}. Correct it, or list the values that mean failure with {say('failed')} and the "
-        f"others with {say('withdrawn')}."
+        f"others with {say('withdrawn')}. But write Left or Interval for any that means left or "
+        "interval censoring."
     )
     if column.is_numeric and text:
-        return (
-            f"{advice} But write Left or Interval for any code that means left or interval "
-            "censoring, and if the column counts failures, name it 'failures'."
-        )
+        return f"{advice} If the column counts failures, name it 'failures'."
     return advice + f" If it names causes of failure, use {column.say('mode')}." * bool(text)
 
 
@@ -203,6 +208,10 @@ def _as_told(column: Column, keys: dict[str, str], known: dict[str, State]) -> d
             + ", with Left and Interval as failed" * speaks_of_intervals(column)
             + ".",
         )
+    for key in (key for key in fails if fails[key] and key not in known):
+        if re.search(r"(?<!un)cens|left|before|prior|^l$|<", key):
+            message = f"{shown(keys[key])} is read as a plain failure. If it means left censoring"
+            warn(str(column.error_at(keys[key], f"{message}, write Left in its place.")))
     # A failure that is called Left or Interval stays one.
     return {k: (known.get(k) or State.FAILED) if x else State.RUNNING for k, x in fails.items()}
 

@@ -90,7 +90,7 @@ class Text(Table):
             )
 
     def _is_list(self, head: Head) -> bool:
-        line = "".join(self._lines[head[-1][0] - 1 :])
+        line = re.sub('".*?"', "", "".join(self._lines[head[-1][0] - 1 :]))
         uneven = self.delimiter == "," and ", " in line and re.search(r"\d,\d", line)
         return super()._is_list(head) and not uneven and self.delimiter != ""
 

@@ -11,8 +11,8 @@ from .._reporting import warn
 from .cells import is_value, listed
 from .columns import Column
 from .counts import SURVIVORS, Units, counts_the_living
-from .layout import Layout
-from .names import AGES, STATUSES, Kind, bare, edge_of, unit_of, words_of
+from .layout import CLAIMS, Layout
+from .names import AGES, COUNTS, STATUSES, Kind, bare, edge_of, unit_of, words_of
 from .status import SURVIVAL, is_survivor, looks_like_status
 
 #: A user who names a column for a role has chosen between the columns of these kinds.
@@ -26,7 +26,6 @@ _RIVALS = {
     "removed": (Kind.REMOVED,),
     "group": (Kind.GROUP,),
 }
-_CUMULATIVE = re.compile(r"(cum|total).*(fail|death|dead|event)|(fail|death|event).*cum", re.I)
 
 
 def account(layout: Layout, units: Units, censoring_known: bool) -> None:
@@ -34,12 +33,30 @@ def account(layout: Layout, units: Units, censoring_known: bool) -> None:
     settled = {kind for role in layout.named for kind in _RIVALS.get(role, ())}
     left = [x for x in layout.free if x.kind not in settled or edge_of(x.heading) == "start"]
     left = [column for column in left if any(column.seen)]
+    _check_doubled(layout)
     for column in left:
         _ask(layout, column, censoring_known)
     for column in left:
         if doubt := _doubt(layout, column, units, censoring_known):
             ignore = f"If it does not matter, say so with {column.say('ignore')}."
             warn(f"{column} is not used{doubt}. {ignore}")
+
+
+def _check_doubled(layout: Layout) -> None:
+    """Say what became of the role that the header of a covariate claims."""
+    roles = {column: role for role, column in layout.roles.items()}
+    for column in layout.doubled:
+        claim, ignore = CLAIMS.get(column.kind), column.say("ignore")
+        if role := roles.get(column):
+            warn(
+                f"{column} is read both as a covariate and as {column.say(role)}. Give that to "
+                f"confirm it, or {ignore} if it is only a covariate."
+            )
+        elif claim and claim not in layout.roles:
+            warn(
+                f"{column} is read only as a covariate. Give {ignore} to confirm it, or "
+                f"{column.say(claim)} if it has that role too."
+            )
 
 
 def _ask(layout: Layout, column: Column, censoring_known: bool) -> None:
@@ -150,14 +167,18 @@ def _is_numbering(column: Column) -> bool:
 
 def _doubt_about_numbers(layout: Layout, column: Column, units: Units, is_known: bool) -> str:
     name, cells = column.heading[:200], column.preview
-    if column.kind is Kind.REMARK or column.seen in (["0"], ["1"]):
+    # As a count, a column of 1s changes nothing. As an age it does.
+    is_idle = column.seen == ["1"] and column.kind in (*COUNTS, *STATUSES, Kind.SERIAL)
+    if column.kind is Kind.REMARK or column.seen == ["0"] or is_idle:
         return ""
+    if column.kind is Kind.SHARE:
+        return ", since it does not count units"
     if all(re.fullmatch("[0-9]{1,13}", text) for text in cells):
         values, leaving = np.array(cells, dtype=float), units.failed + units.withdrawn
         total = leaving.sum()
         after = total - np.cumsum(leaving)
         totals = (np.cumsum(units.failed), after, after + leaving, after + units.withdrawn)
-        is_total = counts_the_living(column) or _CUMULATIVE.search(name)
+        is_total = counts_the_living(column) or column.is_total
         if is_total and any(np.array_equal(values, x[: len(values)]) for x in totals):
             return ""  # a running total that agrees with the rows
         remedy = (
@@ -168,8 +189,8 @@ def _doubt_about_numbers(layout: Layout, column: Column, units: Units, is_known:
             return f", so no unit is read as a survivor. {remedy}"
         if counts_the_living(column) and values[0] > total:
             return f". It starts at {cells[0]}, but the rows have only {total:.0f} units. {remedy}"
-        if _CUMULATIVE.search(name) and "count" not in layout.roles:
-            return ", so each row is read as one unit. Put each row's own in a column 'failures'"
+        if column.is_cumulative:
+            return ", and is not the running total of the rows"
     return f", but may be {_guesses(layout, column, units.time[: len(cells)], is_known)}"
 
 

@@ -72,7 +72,9 @@ class _Values(Table):
                 sheet = book.get_sheet_by_name(title)
             height, width = np.add(sheet.end or (0, 0), 1).tolist()
             _check_size(title, height, width, height * width)
-            return ([*map(cell_of, row)] for row in sheet.to_python(skip_empty_area=False))
+            with _damage_reported():
+                values = sheet.to_python(skip_empty_area=False)
+            return ([*map(cell_of, row)] for row in values)
 
         file.seek(0)
         with _damage_reported():
@@ -250,7 +252,14 @@ def _damage_reported() -> Iterator[None]:
         warnings.simplefilter("ignore")
         try:
             yield
-        except Exception as error:
+        except OverflowError:
+            raise ValueError(
+                "A cell of the workbook is formatted as a date or a duration, but its number is "
+                "too large for one. Correct the cell, or format it as a number."
+            ) from None
+        except (KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic in calamine's Rust is no Exception
             raise ValueError(
                 f"The file is damaged, has a password, or is not an xlsx, xls or ods workbook "
                 f"({shown(error)}). Open it in a spreadsheet program and save it as xlsx or CSV."
