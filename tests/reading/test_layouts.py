@@ -333,6 +333,7 @@ def test_every_option_that_is_suggested_gives_what_it_promises(text, cause, answ
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
+        ("Failures,Suspensions\n5,7\n6,about 8\n,9", "Row 3, column 'Suspensions'"),
         ("Time,Censored\n5,0\n<3,1", "Write Left"),
         ('time\n"2,100"\n"(1,500)"', "one number or two"),
         ("Hours,Cumulative failures,Removed\n1,5,0\n2,3,4", "Row 3.*cannot fall"),

@@ -187,6 +187,7 @@ def test_the_flags_that_answer_questions(command, tmp_path):
     [
         "Cumulative failures,Censored",
         "No. failed (running total),Removed",
+        "Cum. rejects,Removed",
         "Total so far,Suspensions",
         "Failures to date,Censored",
         "cum_fail,cum_censored",
@@ -213,6 +214,8 @@ def test_a_running_total_starts_again_in_each_group_and_yields_to_the_rows_own_c
 def test_shares_are_not_counts(header, options):
     with pytest.raises(ValueError, match="percentage"):
         read(f"Hours,{header},Censored\n100,2,0\n200,5,36", **options)
+    with pytest.raises(ValueError, match="percentage"):
+        read("Hours,Failed\n100,2%\n200,5%", **options)
 
 
 @pytest.mark.parametrize(
@@ -220,6 +223,7 @@ def test_shares_are_not_counts(header, options):
     [
         ("Hours,Percent failed\n1,20.6\n2,50\n3,79.4", "not used", {"ignore": 2}, 3),
         ("Hours,Count (weighted)\n1,2\n2,5", "not understood.*count=", {"count": 2}, 7),
+        ("Hours,Count (k)\n1,2\n2,5", "not understood.*count=", {"count": 2}, 7),
         ("Time (log10 h)\n1.5\n2.5", "logarithms.*time=", {"time": 1}, 2),
         ("Days,Status,t0\n2,F,1\n4,S,1", "entry='t0'", {"entry": "t0"}, 2),
     ],
@@ -260,6 +264,8 @@ def test_two_spellings_are_two_levels_of_a_factor_but_one_number(a, b):
     plain = read(text.replace(b + "\n", a + "\n"), covariates="Build")
     slopes = [lt.fit(x, lt.Weibull, terms={"Build": "linear"}).loglik for x in (sample, plain)]
     assert slopes[0] == pytest.approx(slopes[1])
+    line = lt.fit(sample, lt.Weibull, terms={"Build": "linear"})
+    assert line.at(Build=b).estimate("scale") == line.at(Build=float(a)).estimate("scale")
     assert read("Hours,Temp\n1,80\n2,80.0\n3,90").covariates["Temp"].tolist() == [80, 80, 90]
 
 
@@ -302,6 +308,8 @@ def test_a_covariate_alone():
                 "Hours (min),Hours (max)",
                 "Failed after,Failed before",
                 "tL,tU",
+                "HOURSL,HOURSU",
+                "ltime,rtime",
             )
         ),
         "L,U,X,R\n0,10,2,0\n10,20,3,5",

@@ -158,6 +158,7 @@ def test_a_doubt_is_raised_and_its_option_settles_it(text, message, options, exp
         ("time\n5\n1_0", "Row 3.*not a number"),
         ("time\n5\n1e999", "Row 3.*finite"),
         ("time\n5\n−7", r"Row 3.*negative.*7\+"),
+        ("x,c\n5,0\n6,#DIV/0!\n7,1", "Row 3.*not a known status"),
         ("time\n5\n2020-01", "Row 3.*not a number"),
         ("time\n5\n12:30", "Row 3.*clock"),
         ("time\n5\n01.02.2024", "Row 3.*date"),

@@ -118,7 +118,7 @@ class Relations:
 
 def _numbers(name: str, values: Array) -> Array:
     """A covariate as numbers. Labels such as "1.1" and "1.10" are numbers too."""
-    if values.dtype == object and all(isinstance(x, str) for x in values.flat):
+    if values.dtype.kind in "OU" and all(isinstance(x, str) for x in values.flat):
         with suppress(ValueError):
             return values.astype(float)
     if values.dtype.kind not in "iuf":

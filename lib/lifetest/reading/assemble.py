@@ -275,7 +275,7 @@ def _covariate(column: Column, ages: Ages) -> Array:
     values = numerals.values(ages.numerals)
     column.refuse(numerals.plus | np.isinf(values), "a covariate must be a plain, finite number.")
     texts = column.seen
-    if len(texts) > 1000 or len(np.unique(values)) == len(texts) or is_stress(column.heading):
+    if is_stress(column.heading) or len(texts) > 1000 or len(np.unique(values)) == len(texts):
         return values
     # Two spellings of one number, such as the versions 1.1 and 1.10, stay apart as labels.
     labels = column.spread(np.array([text.replace(",", ".") for text in column.texts], object))

@@ -67,11 +67,17 @@ def check_shares(layout: Layout) -> None:
     if "count" in roles or (status and (looks_like_status(status) or not status.is_numeric)):
         return
     for column in (x for x in layout.having(Kind.SHARE) if x.present == x.seen):
-        shares, ranks = np.sort(column.rough) * rows, np.arange(len(column.rough)) + 0.5
-        if rows <= len(ranks) and not any((abs(shares / x - ranks) < 0.6).all() for x in (1, 100)):
+        shares = np.sort(column.spread([_share(text) for text in column.texts])) * rows
+        ranks = np.arange(rows) + 0.5
+        if not any((abs(shares / x - ranks) < 0.6).all() for x in (1, 100)):
             raise ValueError(
                 f"{column} {_NOT_COUNTS}; or if each row is one unit, use {column.say('ignore')}."
             )
+
+
+def _share(text: str) -> float:
+    found = re.fullmatch(r"(\d+[.,]?\d*(?:e-\d+)?) ?%?", text, re.I)
+    return float(found[1].replace(",", ".")) if found else np.nan
 
 
 def _counts(layout: Layout, role: str, ages: Ages, *, blank_is_zero: bool = False) -> Array:

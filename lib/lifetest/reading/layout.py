@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from numbers import Integral
 
-from .cells import listed, text_at, text_of
+from .cells import is_number, listed, text_at, text_of
 from .columns import Column
 from .names import COUNTS, STATUSES, TIMES, Kind, bare, edge_of, kinds_of, matches
 from .options import ROLES
@@ -32,9 +32,13 @@ class Layout:
             Column(table, i, headings[i], kind) for i, kind in enumerate(kinds_of(headings))
         ]
         for column in self.columns:  # "c" and "E" are statuses only if they hold codes
-            is_letter = column.kind in STATUSES and bare(column.heading) in ("c", "e")
-            if is_letter and not all(re.fullmatch(r"-?\d|\D+", key_of(x)) for x in column.present):
-                column.kind = None
+            if column.kind in STATUSES and bare(column.heading) in ("c", "e"):
+                odd = [x for x in column.present if not re.fullmatch(r"-?\d|\D+", key_of(x))]
+                if odd[1:] or any(map(is_number, odd)):  # one stray word is a fault in a status
+                    column.kind = None
+        for column in (x for x in self.columns if x.kind in (*COUNTS, *STATUSES)):
+            if any(text.endswith("%") for text in column.preview):
+                column.kind = Kind.SHARE
         self.roles: dict[str, Column] = {}
         #: Further statuses, which must agree with the first.
         self.other_statuses: list[Column] = []

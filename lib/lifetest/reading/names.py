@@ -99,7 +99,7 @@ _TOGETHER = [
 _PAIRS = "left/right, from/to, l/u, l/r, low/high, lo/hi"
 #: These are bounds only in a table that has no other age.
 _LONE_PAIRS = (
-    "lwr/upr, ll/ul, xl/xu, tl/tu, tl/tr, ltime/rtime, ltime/utime, lowerbound/upperbound, "
+    "lwr/upr, ll/ul, xl/xu, tl/tu, tl/tr, lowerbound/upperbound, "
     "min/max, minimum/maximum, earliest/latest, after/before, after/by, i 1/i, ti 1/ti"
 )
 #: Remarks on a count, wherever they stand in its header.
@@ -107,7 +107,7 @@ CUMULATIVE = re.compile(
     r"\b(?:[ck]um(?:ul\w*|m|l)?|acc?umul\w*|running (?:total|sum|count)|(?:so|thus) far|to date|"
     r"cumsum|since (?:the )?(?:start|beginning))\b"
 )
-TOTAL = re.compile(r"\b(?:total|tot|sum|overall)\b")
+TOTAL = re.compile(r"\b(?:total|tot|sum|σ|overall|ytd|by then)\b")
 _SHARE = re.compile(
     r"\b(?:per ?cent\w*|pct|perc|prozent|frac(?:tion)?|prop(?:ortion)?|share|(?<=. )rate|"
     r"prob(?:ability)?|ppm|per (?:\d+|hundred|thousand|million)|x ?10+|thousands|millions)\b"
@@ -136,12 +136,15 @@ _FILLERS = vocabulary("is, has, was, of, the, flag, indicator, code, unit, test"
 _NUMBER_OF = vocabulary("n, no, num, number, count, units, qty")
 _BOUND = vocabulary("bound, limit, endpoint, interval, age, t")
 _BESIDE_AN_END = _TIME | _BOUND | vocabulary("h, hr, failed, failure")
+#: The time in "hoursl" and "rtime".
+_GLUED = re.compile(r"^({0})(?=[lru]$)|(?<=^[lru])({0})$".format("|".join(sorted(_TIME))))
 PAPERS_FAILURES = ("x", "xi", "d", "di")
 
 #: Words that leave a count as it is.
 _PLAIN_REMARKS = vocabulary(
     "new, each, this, per, row, interval, period, inspection, found, pcs, pieces, items, parts, "
-    "samples, specimens, stk, since, last, previous, num, number, the, unit, test"
+    "samples, specimens, stk, since, last, previous, num, number, the, unit, test, no, of, in, "
+    "at, d, f, i, s"
 )
 
 #: What a header must have besides words for time, to be of these kinds.
@@ -216,6 +219,7 @@ def kind_of(name: str) -> Kind | None:
     if kind is None and (CUMULATIVE.search(text) or TOTAL.search(text)):
         if core in (Kind.CENSORED, Kind.REMOVED) and re.search("cens|susp|remov|withdr", rest):
             return Kind.REMOVED
+        core = Kind.FAILURES if rest in ("returns", "rejects", "claims", "defects") else core
         is_count = CUMULATIVE.search(text) and (core in (Kind.COUNT, Kind.MAYBE_COUNT) or not rest)
         return Kind.FAILURES if is_count or core in (Kind.FAILURES, Kind.STATUS) else None
     if kind in TIMES and core in (Kind.LOWER, Kind.UPPER, Kind.ENTRY):  # as in "Age (entry)"
@@ -277,7 +281,7 @@ def is_tally(name: str) -> bool:
 def unexplained(name: str) -> bool:
     """Whether the header of a count has a remark that could change what it counts."""
     remark = TOTAL.sub("", CUMULATIVE.sub("", whole(name).removeprefix(bare(name)))).split()
-    return not all(x in _PLAIN_REMARKS or len(x) < 3 or x in _KINDS for x in remark)
+    return not all(x in _PLAIN_REMARKS or (x in _KINDS and x != "running") for x in remark)
 
 
 def kinds_of(names: list[str]) -> list[Kind | None]:
@@ -291,7 +295,7 @@ def kinds_of(names: list[str]) -> list[Kind | None]:
         for key, name in zip(keys, names, strict=True)
     ]
     ends = {
-        " ".join(word for word in text.split() if word not in _BESIDE_AN_END): i
+        " ".join(word for word in _GLUED.sub(" ", text).split() if word not in _BESIDE_AN_END): i
         for i, name in enumerate(names)
         for text in (whole(name), keys[i])
         if not _has_stress_unit(name)

@@ -14,6 +14,7 @@ from .cells import Cell, ends_of, is_missing, is_number, shown, text_of
 from .columns import Column
 from .layout import Layout
 from .names import STATUSES, TIMES, Kind, is_tally
+from .numerals import Numerals
 from .status import looks_like_status
 from .table import BLOCK, Table
 
@@ -65,7 +66,7 @@ def survivors_list(layout: Layout) -> tuple[Column, Column] | None:
     unfailed = [x for x in lists if _UNFAILED.search(x.heading) and _may_list_ages(x)]
     if not (unfailed or "survivors" in roles):
         return None
-    rest = [x for x in lists if x not in unfailed and x.is_numeric]
+    rest = [x for x in lists if x not in unfailed and _holds_numbers(x)]
     times = [x for x in rest if x.kind in TIMES] or [x for x in rest if not x.is_sequence]
     times = [roles["time"]] if "time" in roles else times
     if "survivors" in roles:
@@ -100,10 +101,14 @@ def survivors_list(layout: Layout) -> tuple[Column, Column] | None:
     )
 
 
+def _holds_numbers(column: Column) -> bool:
+    return 2 * sum(map(is_number, column.present)) > len(column.present)
+
+
 def _may_list_ages(column: Column) -> bool:
     is_other = re.search(r"left|int\w*\W?cens|\bor\b", column.heading, re.I)
     is_count = column.is_total or is_tally(column.heading)
-    return column.is_numeric and not (is_other or is_count or looks_like_status(column))
+    return _holds_numbers(column) and not (is_other or is_count or looks_like_status(column))
 
 
 def _may_be_lists(time: Column, other: Column) -> bool:
@@ -157,6 +162,8 @@ class Stacked(Table):
 
 def stack(time: Column, survivors: Column) -> Layout:
     """The layout of two lists, as a time and a status."""
+    for column in (time, survivors):
+        Numerals(column, gaps=True)  # a faulty cell is reported under its own header
     layout = Layout(Stacked(time, survivors))
     layout.roles.pop("survivors", None)
     for role, column in (("time", time), ("status", survivors)):

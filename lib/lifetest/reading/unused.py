@@ -119,7 +119,7 @@ def _doubt(layout: Layout, column: Column, units: Units, censoring_known: bool) 
         if "start" in layout.roles:
             return (
                 f", but may be when units were last seen working ({say('closing')}) or came under "
-                f"observation ({say('entry')})"
+                f"observation ({say('entry')}). If it bounds the failures, give both bounds as ages"
             )
         if edge_of(column.heading) != "end":
             return ""
@@ -189,7 +189,7 @@ def _doubt_about_numbers(layout: Layout, column: Column, units: Units, is_known:
             return f", so no unit is read as a survivor. {remedy}"
         if counts_the_living(column) and values[0] > total:
             return f". It starts at {cells[0]}, but the rows have only {total:.0f} units. {remedy}"
-        if column.is_cumulative:
+        if column.is_cumulative and layout.roles.keys() & {"count", "status"}:
             return ", and is not the running total of the rows"
     return f", but may be {_guesses(layout, column, units.time[: len(cells)], is_known)}"
 
