@@ -3,6 +3,7 @@
 import io
 import re
 import sys
+import threading
 from types import SimpleNamespace
 
 import pytest
@@ -36,6 +37,15 @@ def switched_on(monkeypatch):
 
 
 def test_nested_loops_share_one_bar(monkeypatch):
+    assert shown(monkeypatch) == {"Calibrating"}
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_bar_needs_no_thread(monkeypatch):
+    def refuse(thread):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
     assert shown(monkeypatch) == {"Calibrating"}
 
 

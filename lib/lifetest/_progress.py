@@ -27,6 +27,13 @@ def watched() -> bool:
     return hasattr(sys.stderr, "isatty") and sys.stderr.isatty()
 
 
+def new_bar(*args: Any, **options: Any) -> Any:
+    """A tqdm bar without tqdm's monitoring thread, which a browser cannot start."""
+    from tqdm import tqdm
+
+    return type("Bar", (tqdm,), {"monitor_interval": 0})(*args, **options)
+
+
 class _Bar:
     """The share of a call that is done. It is drawn only once the call has proved long."""
 
@@ -40,10 +47,8 @@ class _Bar:
         elif monotonic() >= self.due and share < 1:
             self.due = float("inf")
             if watched():
-                from tqdm import tqdm
-
                 layout = "{l_bar}{bar}| {remaining} left"
-                self.drawn = tqdm(
+                self.drawn = new_bar(
                     desc=self.label, total=1, initial=share, leave=False, bar_format=layout
                 )
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from .. import _validate as validate
 from .._numerics import Array
-from .._progress import DELAY, untracked, watched
+from .._progress import DELAY, new_bar, untracked, watched
 from ..designs.joint import AnyDesign
 from ..families.base import Family, short_name
 from ..families.life_stress import LifeStress
@@ -250,7 +250,6 @@ class Study:
         keep_stored: bool,
     ) -> pd.DataFrame:
         import pandas as pd
-        from tqdm import tqdm
 
         hidden = not (watched() if progress is None else progress)
         # Idle workers hold the modules of an earlier run, which must not reach a checkpoint.
@@ -270,7 +269,7 @@ class Study:
             samples = store.samples()
             with (
                 closing(run(lambda *job: (*job, self._run_block(*job)), samples)) as fresh,
-                tqdm(fresh, "Checking", len(samples), False, disable=hidden, delay=DELAY) as bar,
+                new_bar(fresh, "Checking", len(samples), False, disable=hidden, delay=DELAY) as bar,
             ):
                 store.check(bar, self._run_block, keep_stored)
             jobs = store.begin()
@@ -279,7 +278,7 @@ class Study:
                     collect(cell, block, store.load(cell, block))
 
         total = len(self._cells) * self.replicates
-        bar = tqdm(
+        bar = new_bar(
             total=total,
             initial=total - sum(self._size(block) for _, block in jobs if block != PROBE),
             unit=" replicates",
