@@ -22,6 +22,8 @@ Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | None
 ALL = slice(None)
 #: Working values are kept within this bound, far outside what a float can show once transformed.
 BOUND = 1e5
+#: The step in log beta of first derivatives, and of second.
+FINE, COARSE = 1e-5, 2e-3
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -161,8 +163,8 @@ def _solve_one(
         value = fa if x == a else fb if x == b else f(np.array([x]), ALL).item()
         return min(value, 1e150) if value > -1e150 else -1e150
 
-    if np.isnan(a + b):
-        return np.array([np.nan])
+    if np.isnan(a + b) or a == b:
+        return np.array([(a + b) / 2])
     return np.array([brentq(scalar, a, b, xtol=1e-3 * tolerance, maxiter=500)])
 
 

@@ -362,6 +362,17 @@ def as_quantity(target: object, family: type[Family]) -> Quantity:
 
 def gradient(quantity: Quantity, family: type[Family], log_alpha: Array, u: Array) -> Array:
     """The slopes of the working value in log alpha and u = log beta, along a new last axis."""
-    by_alpha = derivative(lambda a: quantity.working(family, a, np.exp(u)), log_alpha)
-    by_beta = derivative(lambda v: quantity.working(family, log_alpha, np.exp(v)), u, 1e-4)
+    beta = np.exp(u)
+    by_alpha = derivative(lambda a: quantity.working(family, a, beta), log_alpha)
+    # With alpha held, a step in u would move the lives by an amount that depends on the unit of
+    # time. So log alpha moves too, to keep alpha G at 1 where it is so now.
+    middle = np.exp(family.log_time(-log_alpha, beta))
+    drift = derivative(lambda v: family.log_G(middle, np.exp(v)), u)
+    here, there = (quantity.working(family, log_alpha, b) for b in (beta, 1.001 * beta))
+    drift = np.where(np.isfinite(drift) & (here != there), drift, 0.0)  # a zero slope stays exact
+
+    def along(h: Array) -> Array:
+        return quantity.working(family, log_alpha - drift * np.expm1(h), beta * np.exp(h))
+
+    by_beta = derivative(along, np.zeros(()), 1e-4) + drift * by_alpha
     return np.stack([by_alpha, by_beta], axis=-1)

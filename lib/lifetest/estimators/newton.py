@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from .._numerics import Array, derivative
+from ..likelihood.information import information_at
 from ..likelihood.mle import MLE
 from ..likelihood.profile import ProfileLikelihood
 from ..likelihood.search import Maximum
@@ -17,7 +18,7 @@ def plain_step(free: tuple[str, ...], likelihood: ProfileLikelihood, point: Arra
     """The textbook step in (alpha, beta): add the score, divided by minus the Hessian."""
     # Score and Hessian are scaled by the parameters, so the step is a relative change.
     by_alpha, by_beta = likelihood.inner.score(*point)
-    (a, b), (b, c) = np.moveaxis(likelihood.inner.information(*point), 0, -1)
+    (a, b), (b, c) = np.moveaxis(information_at(likelihood, point[0], point[1], "observed"), 0, -1)
     change = np.zeros(point.shape)
     if len(free) == 2:
         change[:] = np.array([c * by_alpha - b * by_beta, a * by_beta - b * by_alpha]) / (

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._numerics import Array
+from .._numerics import FINE, Array
 from ..samples.life_table import LifeTable
 from .base import Family
 from .laws import log_G_ratio
@@ -35,6 +35,11 @@ class Kernel:
     def __init__(self, family: type[Family]) -> None:
         self.family = family
 
+    @property
+    def exact_slopes(self) -> bool:
+        """Whether a formula has replaced the differences in :meth:`slopes`."""
+        return type(self).slopes is not Kernel.slopes
+
     def sums(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         """A and log K."""
         rows = beta[..., None, :]
@@ -47,13 +52,12 @@ class Kernel:
 
     def slopes(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array]:
         """The slope of A, log K itself, and the slope of log K."""
-        h = 1e-5
-        A_up, log_K_up = self.sums(data, beta * np.exp(h))
-        A_down, log_K_down = self.sums(data, beta * np.exp(-h))
+        A_up, log_K_up = self.sums(data, beta * np.exp(FINE))
+        A_down, log_K_down = self.sums(data, beta * np.exp(-FINE))
         return (
-            (A_up - A_down) / (2 * h),
+            (A_up - A_down) / (2 * FINE),
             (log_K_up + log_K_down) / 2,
-            (log_K_up - log_K_down) / (2 * h),
+            (log_K_up - log_K_down) / (2 * FINE),
         )
 
     def only_peak(self, data: LifeTable) -> Array | None:

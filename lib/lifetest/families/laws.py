@@ -39,6 +39,8 @@ class StandardLaw(ABC):
     one_peak_from = 0.0
     #: Whether the log density is a quadratic in z, so that failures enter through two moments.
     quadratic = False
+    #: Whether the hazard of z levels off, so that a late entrant can survive any alpha.
+    bounded_hazard = False
 
     @abstractmethod
     def log_H0(self, z: Array, beta: Array) -> Array:

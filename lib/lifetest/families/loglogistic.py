@@ -13,6 +13,7 @@ from .traits import Traits, declare
 
 class Logistic(StandardLaw):
     one_peak_from = np.inf
+    bounded_hazard = True
 
     def log_H0(self, z: Array, beta: Array) -> Array:
         return log_softplus(z)

@@ -14,13 +14,13 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import null_space
 
-from .._numerics import Array, Rows, derivative, jet, newton_root
+from .._numerics import COARSE, FINE, Array, Rows, derivative, jet, newton_root
 from ..families.base import Family
 from ..families.kernel import GeneralKernel
 from ..families.traits import kernel_of, traits_of
 from ..samples.life_table import LifeTable
 from .inner import InnerProblem
-from .newton import COARSE, FINE, in_pieces
+from .newton import in_pieces
 from .planes import GivenBeta, Top, climb, solved
 from .terms import Terms
 
@@ -107,7 +107,7 @@ class WithCovariates(InnerProblem):
     def ridge_slope(self, u: Array) -> Array:
         def job(terms_at: Callable[..., Terms]) -> Array:
             point = _top(terms_at()).point
-            step = FINE / (1 + np.abs(point[:, 1:]).max(axis=1) / 30)  # so that z moves little
+            step = _short_step(point)
             up, down = (GivenBeta(terms_at(h)).at(point)[0] for h in (step, -step))
             return (up - down) / (2 * step)
 
@@ -124,15 +124,22 @@ class WithCovariates(InnerProblem):
         def job(terms_at: Callable[..., Terms]) -> Array:
             top = _top(terms_at())
 
+            # The best coefficients move along `ridge` as u does. Differences are taken near that
+            # path, since with the coefficients held a steep line would move z far at each step.
+            step = _short_step(top.point)
+            up, down = (GivenBeta(terms_at(h)).at(top.point)[1] for h in (step, -step))
+            path = solved(top.information, (up - down) / (2 * step[:, None]))
+
             def along(h: float) -> Array:
-                height, score, _ = GivenBeta(terms := terms_at(h)).at(top.point)
+                terms = terms_at(h)
+                height, score, _ = GivenBeta(terms).at(top.point + path * np.expm1(h))
                 return np.vstack([score.T, height, terms.offset])
 
             _, slopes, bends = jet(along, COARSE)
-            # Solve for the coefficients first: they move along `ridge` as u does.
             cross = slopes[:size].T
-            ridge = solved(top.information, cross)
-            on_ridge = -(bends[size] + (cross * ridge).sum(axis=1))
+            rest = solved(top.information, cross)
+            on_ridge = -(bends[size] + (cross * rest).sum(axis=1))
+            ridge = path + rest
             ridge[:, 0] -= slopes[size + 1]
             slope = ridge @ focus
             given_beta = 1 / (solved(top.information, np.broadcast_to(focus, cross.shape)) @ focus)
@@ -170,6 +177,11 @@ class WithCovariates(InnerProblem):
     def alpha_with_no_failures(self, u: Array, log_chance: float) -> Array:
         """With the slopes unknown, a test with no failures is taken to bound nothing."""
         return np.full(np.broadcast(u, self.data.d).shape, np.inf)
+
+
+def _short_step(point: Array) -> Array:
+    """A step in u that moves z little, however steep the line."""
+    return FINE / (1 + np.abs(point[:, 1:]).max(axis=1) / 30)
 
 
 def _top(terms: Terms) -> Top:

@@ -27,17 +27,30 @@ def scaled_inverse(matrix: Array, free: tuple[str, ...]) -> Array:
     return np.moveaxis(inverse, -1, 0)
 
 
-def information_at(likelihood: ProfileLikelihood, log_alpha: Array, u: Array, kind: str) -> Array:
-    """Any kind of information at any point, scaled like ``InnerProblem.information``."""
+def _of_kind(likelihood: ProfileLikelihood, log_alpha: Array, u: Array, kind: str) -> Array:
+    """Any kind of information, in the form of ``InnerProblem.information``."""
     if validate.choice(kind, "The kind of information", KINDS) == "observed":
         return likelihood.inner.information(log_alpha, u)
     return by_missing_information(likelihood, log_alpha, u, kind)
 
 
+def information_at(likelihood: ProfileLikelihood, log_alpha: Array, u: Array, kind: str) -> Array:
+    """The information about (alpha, beta) at any point, with each row and column multiplied by its
+    parameter. That keeps the entries moderate in any unit of time."""
+    matrix = _of_kind(likelihood, log_alpha, u, kind)
+    if kind != "expected-complete":  # the Hessians in alpha and in log alpha differ by the score
+        matrix[:, 0, 0] += likelihood.inner.score(log_alpha, u)[0]
+    return matrix
+
+
 def scaled_information(mle: MLE, kind: str = "observed") -> Array:
-    """``information_at`` the maximum; NaN unless that is interior."""
+    """``information_at`` the maximum; NaN unless that is interior.
+
+    The score is taken as zero. A standard error would feel any rounding error in it, multiplied by
+    (log alpha)^2.
+    """
     top = mle.maximum
-    matrix = information_at(mle.likelihood, top.log_alpha, top.log_beta, kind)
+    matrix = _of_kind(mle.likelihood, top.log_alpha, top.log_beta, kind)
     return np.where(mle.interior[:, None, None], matrix, np.nan)
 
 

@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from .._numerics import Array, Rows, derivative, nan_low
+from .._numerics import COARSE, Array, Rows, derivative, jet, nan_low
 from ..families.kernel import Kernel
 from ..samples.life_table import LifeTable
 
@@ -51,9 +51,10 @@ class InnerProblem(ABC):
 
     @abstractmethod
     def information(self, log_alpha: Array, u: Array) -> Array:
-        """Minus the Hessian in (alpha, beta), each row and column multiplied by its parameter.
+        """Minus the Hessian in (log alpha, beta), with beta's row and column multiplied by beta.
 
-        That scaling keeps the entries moderate in any unit of time. At a maximum it is the
+        A change of the unit of time is linear in those two for G = t^beta, so the standard errors
+        do not depend on it, even a rounding error away from the maximum. At a maximum this is the
         information about (log alpha, log beta). The shape is (replicates, 2, 2).
         """
 
@@ -132,12 +133,15 @@ class ClosedForm(InnerProblem):
         return np.where(np.abs(log_K) < 1e9, np.log(-log_chance) - log_K, np.nan)  # or digits go
 
     def information(self, log_alpha: Array, u: Array) -> Array:
-        A1, log_K, k1 = self.slopes(u)
-        A2, _, k2 = derivative(lambda v: np.array(self.slopes(v)), u)
+        if self.kernel.exact_slopes:
+            A1, log_K, k1 = self.slopes(u)
+            A2, _, k2 = derivative(lambda v: np.array(self.slopes(v)), u)
+        else:  # a difference of differences would lose twice the digits
+            (_, log_K), (A1, k1), (A2, k2) = jet(lambda h: np.array(self.sums(u + h)), COARSE)
         alpha_K = np.exp(log_alpha + log_K)
         cross = alpha_K * k1
         beta_beta = alpha_K * (k2 + k1**2 - k1) - (A2 - A1)
-        return np.moveaxis(np.array([[self.data.d, cross], [cross, beta_beta]]), -1, 0)
+        return np.moveaxis(np.array([[alpha_K, cross], [cross, beta_beta]]), -1, 0)
 
     def alpha_limit(self, u: Array, best: Array, fall: Array, side: int) -> Array:
         # z = log alpha - best solves exp(z) - 1 - z = fall / d. Newton's method starts outside the

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .._numerics import Array, derivative
+from .._numerics import COARSE, Array, jet
 from ..designs.base import TIME_RANGE
 from ..families.base import Family, unchecked_model
 from .inner import closed_form
@@ -29,16 +29,15 @@ def hidden_lives(model: Family, withdrawn_at: Array) -> tuple[Array, Array]:
 
 
 def _one_life(family: type[Family], t: Array, hazard: Array, u: Array) -> tuple[Array, Array]:
-    """The score (2, ...) and minus the Hessian (2, 2, ...) of log f, scaled by the parameters."""
+    """The score (2, ...) and minus the Hessian (2, 2, ...) of log f, as for a sample."""
 
     def logs(v: Array) -> Array:
         return np.array(np.broadcast_arrays(family.log_G(t, np.exp(v)), family.log_g(t, np.exp(v))))
 
-    G1, g1 = derivative(logs, u)
-    G2, g2 = derivative(lambda v: derivative(logs, v), u)
+    _, (G1, g1), (G2, g2) = jet(lambda h: logs(u + h), COARSE)
     cross = hazard * G1
     bend = hazard * (G2 + G1**2 - G1) - (g2 - g1)
-    return np.array([1 - hazard, g1 - cross]), np.array([[1 + 0 * cross, cross], [cross, bend]])
+    return np.array([1 - hazard, g1 - cross]), np.array([[hazard, cross], [cross, bend]])
 
 
 def _given_survival(model: Family, withdrawn_at: Array) -> tuple[Array, Array]:
@@ -52,7 +51,7 @@ def _given_survival(model: Family, withdrawn_at: Array) -> tuple[Array, Array]:
 def by_missing_information(
     likelihood: ProfileLikelihood, log_alpha: Array, u: Array, kind: str
 ) -> Array:
-    """Complete information minus missing information, scaled like the observed information.
+    """Complete less missing information, in the form of ``InnerProblem.information``.
 
     The missing information is the variance of a hidden life's score. Louis takes the complete
     information given the data, which gives the observed information exactly; "expected-complete"

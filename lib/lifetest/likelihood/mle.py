@@ -14,8 +14,9 @@ from ..families.pareto import entry_limit
 from ..families.traits import traits_of
 from ..quantities import Alpha, Beta, Quantity
 from ..samples.sample import Sample
+from .existence import first_entry
 from .profile import ProfileLikelihood
-from .search import Maximum, first_entry, global_maximum, maximum_at
+from .search import Maximum, global_maximum, maximum_at
 from .verdicts import Verdict, reasons
 
 

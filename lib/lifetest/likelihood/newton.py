@@ -11,7 +11,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._numerics import Array, Rows, jet, nan_low, newton_root, pick
+from .._numerics import COARSE, FINE, Array, Rows, jet, nan_low, newton_root, pick
 from ..families.base import Family
 from ..samples.life_table import CACHE, LifeTable
 from .inner import InnerProblem
@@ -20,8 +20,6 @@ from .terms import Terms
 
 #: Where a scan of c looks, between the values that put all the data far into each tail.
 _SCAN = np.linspace(0, 1, 33)
-#: The step in u of first derivatives, and of second.
-FINE, COARSE = 1e-5, 2e-3
 
 
 class ByNewton(InnerProblem):
@@ -80,7 +78,7 @@ class ByNewton(InnerProblem):
             # c = log alpha + offset(u), whose slopes are m1 and m2.
             cross = l_cu + l_cc * m1
             bend = l_uu + (l_cu + cross) * m1 + l_c * m2
-            return -np.array([[l_cc - l_c, cross], [cross, bend - l_u - l_c * m1]])
+            return -np.array([[l_cc, cross], [cross, bend - l_u - l_c * m1]])
 
         return np.moveaxis(self._each(job, u, log_alpha), -1, 0)
 

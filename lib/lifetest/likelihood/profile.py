@@ -81,10 +81,13 @@ class ProfileLikelihood:
         """The kernel's stretch to scan."""
         return self.kernel.span(self.data)
 
-    def grid(self, points: int, span: tuple[Array, Array] | None = None) -> Array:
-        """Values of u that cover the stretch in which the profile can have several peaks."""
+    def grid(self, points: int | Array, span: tuple[Array, Array] | None = None) -> Array:
+        """Values of u that cover the stretch in which the profile can have several peaks.
+
+        A replicate that needs fewer ``points`` than the others repeats its last.
+        """
         low, high = span or self.span()
-        steps = np.arange(points)[:, None] / (points - 1)
+        steps = np.minimum(np.arange(np.max(points))[:, None] / (points - 1), 1.0)
         return self.kernel.log_beta(self.data, low + steps * (high - low))
 
 

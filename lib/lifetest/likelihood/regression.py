@@ -10,17 +10,19 @@ from .._numerics import Array, quiet
 from ..families.base import Family, unchecked_model
 from ..families.laws import ExtremeValue
 from ..families.life_stress import LifeStress, life_gain, unchecked_life_stress
+from ..families.traits import traits_of
 from ..samples.life_table import life_table
 from ..samples.row_kinds import Spans
 from ..samples.sample import Sample
 from .basis import Basis
 from .concave import NARROW
 from .covariates import WithCovariates
-from .existence import screen
+from .existence import last_entry, screen
 from .mle import MLE
 from .planes import WithBeta, climb, cross_products, least_squares, linear
 from .profile import ProfileLikelihood
 from .search import Maximum, chunks, global_maximum, maximum_at
+from .separation import on_one_line, runs_away, singular
 from .verdicts import Verdict
 
 #: Where z differs by this much between the units, a scan has run out of digits, and a peak that it
@@ -101,15 +103,19 @@ def regression_likelihood(
     likelihood = ProfileLikelihood(inner)
     known = fixed.get("beta", None if "beta" in family.parameters else 1.0)
     verdict = screen(likelihood) if known is None else np.zeros(data.size, dtype=int)
-    squares = cross_products(np.asarray(data.x), data.units > 0)
-    flat = np.linalg.eigvalsh(squares)[:, 0] < 1e-14 * squares[:, 0, 0]
+    flat = singular(cross_products(np.asarray(data.x), data.units > 0))
     verdict[flat & (data.d > 0)] = Verdict.NOT_IDENTIFIED
     verdict[data.d == 0] = Verdict.NO_FAILURES
     found, theta = np.full((2, data.size), np.nan), np.full((data.size, len(x)), np.nan)
-    for rows in chunks(likelihood, (verdict == Verdict.INTERIOR.value).nonzero()[0]):
-        part = inner.take(rows)
-        result = _by_newton(part) if inner.concave and known is None else None
-        verdict[rows], found[:, rows], theta[rows] = result or _by_scan(part, known)
+    direct, traits = _suits_newton(inner) & (known is None), traits_of(family)
+    if known is None and (traits.log_location_scale or traits.alpha_is_rate):
+        scanned = np.flatnonzero((verdict == Verdict.INTERIOR.value) & ~direct)
+        verdict[on_one_line(data, scanned, touching=False)] = Verdict.LINE
+    wanted = verdict == Verdict.INTERIOR.value
+    for rows in chunks(likelihood, np.flatnonzero(wanted & direct)):
+        verdict[rows], found[:, rows], theta[rows] = _by_newton(inner.take(rows))
+    for rows in chunks(likelihood, np.flatnonzero(wanted & ~direct)):
+        verdict[rows], found[:, rows], theta[rows] = _by_scan(inner.take(rows), known)
     blank = (verdict > Verdict.LIMIT) & (verdict != Verdict.RUNAWAY)
     found[:, blank], theta[blank] = np.nan, np.nan
     maximum = Maximum(verdict, theta[:, 0], *found)
@@ -123,13 +129,21 @@ def _by_scan(inner: WithCovariates, beta: float | None) -> tuple[Array, Array, A
     verdict, theta = top.verdict, np.full((inner.data.size, len(inner.focus)), np.nan)
     if (rows := np.flatnonzero(verdict <= Verdict.LIMIT)).size:
         theta[rows], finite = inner.take(rows).coefficients(top.log_beta[rows])
-        verdict[rows[~finite]] = Verdict.RUNAWAY
+        verdict[rows[~finite | runs_away(inner.data)[rows]]] = Verdict.RUNAWAY
         verdict[np.abs(theta[:, 1:]).max(axis=1) > STEEPEST] = Verdict.STILL_RISING
     return verdict, np.array([top.log_beta, top.loglik]), theta
 
 
-def _by_newton(inner: WithCovariates) -> tuple[Array, Array, Array] | None:
-    """The same for a concave log-likelihood. None if an interval is too narrow for its formulas.
+def _suits_newton(inner: WithCovariates) -> Array:
+    """Whether each log-likelihood is concave, with no interval too narrow for the formulas."""
+    suits = (last_entry(inner.data) == 0) & traits_of(inner.kernel.family).log_location_scale
+    if k := inner.data.kinds.interval:
+        suits &= ~(np.log(k.end / np.asarray(k.start)) < NARROW).any(axis=0)
+    return suits
+
+
+def _by_newton(inner: WithCovariates) -> tuple[Array, Array, Array]:
+    """The same for a concave log-likelihood.
 
     Time is measured as the residual of log t from a first line, in units of the residuals' spread.
     The answer is then near (0, ..., 0, 1), whatever the units and however steep the line.
@@ -138,10 +152,8 @@ def _by_newton(inner: WithCovariates) -> tuple[Array, Array, Array] | None:
     logs = {
         name: Spans(k.units, np.log(k.end), None if k.start is None else np.log(k.start), k.x)
         for name, k in data.kinds._asdict().items()
-        if k is not None
+        if k is not None and k.units.any()
     }
-    if (k := logs.get("interval")) and (k.end - np.asarray(k.start) < NARROW).any():
-        return None
     line, squares = least_squares([(k, k.end) for k in logs.values()])
     centres = {name: linear(k, line) for name, k in logs.items()}
     ends = {name: (k.end - centres[name]) * (k.units > 0) for name, k in logs.items()}
@@ -158,15 +170,17 @@ def _by_newton(inner: WithCovariates) -> tuple[Array, Array, Array] | None:
             x *= used
         kinds[name] = Spans(k.units, end, start, x)
     timed, log_times = np.zeros((2, data.size))
-    if k := logs.get("density"):
-        timed, log_times = timed + k.units.sum(axis=0), k.total(k.end)
+    if exact := logs.get("density"):
+        timed, log_times = timed + exact.units.sum(axis=0), exact.total(exact.end)
 
     top = climb(WithBeta(law, kinds, timed), _start(inner, kinds))
-    beta, growth = top.point[:, -1] / spread, top.step[:, -1] / top.point[:, -1]
-    settled = np.abs(top.step).max(axis=1) < 1e-3 * np.maximum(top.point[:, -1], 1)
-    verdict = np.where(settled, Verdict.INTERIOR, Verdict.RUNAWAY)
-    verdict[~settled & (np.abs(growth) > 1e-3) | (beta > 1e9)] = Verdict.LINE
-    verdict[~(top.point[:, -1] > 1e-9)] = Verdict.NO_AGEING
+    steepness, beta = top.point[:, -1], top.point[:, -1] / spread
+    settled = np.abs(top.step).max(axis=1) < 1e-3 * np.maximum(steepness, 1)
+    verdict = np.where(settled, Verdict.INTERIOR, Verdict.NUMERICAL)
+    verdict[runs_away(data)] = Verdict.RUNAWAY
+    verdict[steepness <= 1e-9] = Verdict.NO_AGEING
+    doubtful = np.flatnonzero((verdict != Verdict.INTERIOR.value) | (steepness > 10))
+    verdict[on_one_line(data, doubtful, touching=True)] = Verdict.LINE
     verdict[collapsed] = np.where(timed > 0, Verdict.LINE, Verdict.CONFOUNDED)[collapsed]
     height = top.height - timed * np.log(spread) - log_times
     return verdict, np.array([np.log(beta), height]), top.point[:, :-1] - beta[:, None] * line

@@ -12,7 +12,7 @@ from ..families.laws import ExtremeValue
 from ..families.pareto import entry_limit
 from ..families.traits import traits_of
 from ..samples.life_table import CACHE, LifeTable
-from .existence import last_seen_alive, screen
+from .existence import first_entry, last_seen_alive, screen
 from .inner import ClosedForm
 from .profile import ProfileLikelihood
 from .solvers import inner_problem
@@ -41,7 +41,7 @@ def global_maximum(likelihood: ProfileLikelihood) -> Maximum:
         verdict[rows], found[0, rows], found[1, rows], found[2, rows] = _highest(
             likelihood.take(rows)
         )
-    return _blanked(verdict, found)
+    return _finished(likelihood, verdict, found)
 
 
 def maximum_at(likelihood: ProfileLikelihood, beta: float) -> Maximum:
@@ -56,7 +56,7 @@ def maximum_at(likelihood: ProfileLikelihood, beta: float) -> Maximum:
         if likelihood.data.lower is not None:
             verdict[last_seen_alive(likelihood.data) == 0] = Verdict.ALL_FAILED
         verdict[likelihood.data.d == 0] = Verdict.NO_FAILURES
-    return _blanked(verdict, np.array([log_alpha, u, height]))
+    return _finished(likelihood, verdict, np.array([log_alpha, u, height]))
 
 
 def peaks(likelihood: ProfileLikelihood, grid: Array, slope: Array) -> tuple[Array, Array]:
@@ -76,7 +76,7 @@ def candidates(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array]:
     The others are ends of the range at which the likelihood is still rising.
     """
     span = likelihood.span()
-    grid = likelihood.grid(int(_points(likelihood, span).max()), span)
+    grid = likelihood.grid(_points(likelihood, span), span)
     slope = likelihood.slope(grid)
     owner, u = peaks(likelihood, grid, slope)
     found = [(owner, u, np.ones(owner.size, dtype=bool))]
@@ -130,7 +130,9 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
     # Slopes that are taken numerically can make a peak of rounding error on a level stretch.
     exact = data.plain and isinstance(likelihood.inner, ClosedForm)
     if not data.plain or data.x is not None:
-        level = likelihood.height(np.array(likelihood.extremes())).max(axis=0)
+        low, high = likelihood.extremes()
+        beside = np.clip([log_beta - 1, log_beta + 1], low, high)  # the ends may have lost digits
+        level = likelihood.height(np.vstack([low, high, beside])).max(axis=0)
         verdict[(level + _noise(best, data) >= best) & (best > -np.inf)] = (
             Verdict.STILL_RISING.value
         )
@@ -180,15 +182,6 @@ def _compare_with_entry_limit(
     log_alpha[rows] = part.point(u)[1][wins]
 
 
-def first_entry(data: LifeTable) -> Array:
-    """The earliest age at which any unit was watched."""
-    return (
-        np.zeros(data.size)
-        if data.entry is None
-        else np.where(data.units > 0, data.entry, np.inf).min(axis=0)
-    )
-
-
 def _points(likelihood: ProfileLikelihood, span: tuple[Array, Array]) -> Array:
     """How many points each replicate's scan needs."""
     return np.fmax(np.ceil((span[1] - span[0]) / likelihood.inner.spacing), 1) + 1
@@ -208,6 +201,14 @@ def chunks(likelihood: ProfileLikelihood, rows: Array) -> list[Rows]:
     return [rows[i : i + step] for i in range(0, rows.size, step)]
 
 
-def _blanked(verdict: Array, found: Array) -> Maximum:
+def _finished(likelihood: ProfileLikelihood, verdict: Array, found: Array) -> Maximum:
+    """Rule out an alpha that is in effect infinite, and blank the results that are no estimates."""
+    data, law = likelihood.data, likelihood.family.standard_law
+    if law.bounded_hazard and data.entry is not None and data.x is None and likelihood.held is None:
+        rows = np.flatnonzero(verdict == Verdict.INTERIOR.value)
+        if rows.size:
+            part, (log_alpha, u, best) = likelihood.take(rows), found[:, rows]
+            level = part.loglik(log_alpha + 10, u) + _noise(best, part.data) >= best
+            verdict[rows[level]] = Verdict.ALPHA_RISING.value
     found[:, verdict > Verdict.LIMIT.value] = np.nan
     return Maximum(verdict, *found)

@@ -33,6 +33,9 @@ class Verdict(IntEnum):
     RUNAWAY = 13
     LINE = 14
     CONFOUNDED = 15
+    # With or without them.
+    ALPHA_RISING = 16
+    NUMERICAL = 17
 
 
 def statuses(verdict: Array) -> Array:
@@ -87,6 +90,11 @@ def reasons(family: type[Family], verdict: Array) -> Array:
         f"{name} likelihood grows as the lives concentrate on it, and has no maximum. Fix beta.",
         Verdict.CONFOUNDED: "Each level was inspected at one time, and there are no more levels "
         "than the terms can fit exactly: every beta fits equally well. Fix beta.",
+        Verdict.ALPHA_RISING: f"The {name} likelihood keeps rising as alpha tends to infinity, "
+        "where almost no unit would live to enter late, so it has no maximum. Try another family.",
+        Verdict.NUMERICAL: f"The {name} likelihood could not be computed accurately enough to find "
+        "its maximum. This is a numerical failure, and says nothing about the data. If the family "
+        "is your own, write log_G and log_g so that they cannot overflow or underflow.",
     }
     table = np.array([texts[code] for code in Verdict], dtype=object)
     return table[verdict - min(Verdict)]

@@ -17,9 +17,9 @@ from ..intervals.generalised import PivotLaw
 from ..intervals.pivots import Pivot, Spacings, has_pivot, total_hazard
 from ..intervals.ranks import left_out, order_statistic, quantile_error
 from ..intervals.resampling import repeat_test
+from ..likelihood.existence import first_entry
 from ..likelihood.inner import ClosedForm
 from ..likelihood.mle import MLE
-from ..likelihood.search import first_entry
 from ..likelihood.verdicts import Verdict
 from ..samples.sample import Sample
 from .future import Future
