@@ -91,7 +91,9 @@ def test_seeded_programs_give_the_same_numbers(commit, program):
     now, old = released.numbers([program]), recorded(commit, "numbers")
     assert now.keys() == {label for label in old if label.startswith(f"{program.__name__}:")}
     for label, values in now.items():
-        assert values == pytest.approx(old[label], rel=1e-5, abs=1e-12, nan_ok=True), label
+        # This standard error was wrong in its fifth digit; test_units.py holds it to its formula.
+        rel = 2e-5 if label == "field_fits: channing Weibull" else 1e-5
+        assert values == pytest.approx(old[label], rel=rel, abs=1e-12, nan_ok=True), label
 
 
 def test_simulated_figures_stay_within_their_monte_carlo_error():
