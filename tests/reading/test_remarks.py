@@ -2,6 +2,7 @@
 
 import io
 import json
+import pickle
 import warnings
 from math import inf
 from pathlib import Path
@@ -133,6 +134,23 @@ def test_a_row_of_units_gives_the_scale_and_an_unlikely_scale_is_pointed_out():
         energy("Temp", 1, 273.15)
     with pytest.warns(lt.LifetestWarning, match="kelvin scale"):
         energy("Oven K")
+
+
+@quietly
+def test_a_covariate_keeps_its_name_and_the_scale_from_a_row_of_units():
+    cells = pd.read_csv(DATA / "celsius.csv").to_numpy()
+    rows = "".join(f"{time},{celsius + 273.15}\n" for time, celsius in cells)
+    sample = pickle.loads(pickle.dumps(lt.read(io.StringIO(f"Hours,Temp\nh,K\n{rows}"))))
+    assert list(sample.covariates) == ["Temp"]
+    plain = lt.read(DATA / "celsius.csv")
+    (name,) = plain.covariates
+    found, right = (
+        lt.fit(data, lt.Weibull, terms={x: "arrhenius"})
+        .at(**{x: use})
+        .interval(lt.Quantile(0.1), "auto", size=39)
+        for data, x, use in ((sample, "Temp", 323.15), (plain, name, 50))
+    )
+    assert [*found] == pytest.approx([*right], rel=1e-5)
 
 
 @quietly

@@ -52,7 +52,8 @@ class Relations:
             validate.choice(kind, f"The term for {name}", tuple(MEANINGS))
             if kind == "factor":
                 levels[name] = tuple(distinct(covariates[name])[0])
-        return cls(dict(terms), levels)
+        own = {name: name for name in covariates}  # the sample's names may carry a scale
+        return cls({own[name]: kind for name, kind in terms.items()}, levels)
 
     @property
     def owners(self) -> dict[str, str]:

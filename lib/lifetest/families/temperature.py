@@ -22,8 +22,19 @@ _STATED = (
 )
 
 
+class NameWithScale(str):
+    """A column's name, with the scale that a row of units beneath it states."""
+
+    scale: str
+
+    def __str__(self) -> str:
+        return self  # a copy would lose the scale
+
+
 def stated_scale(name: str) -> str | None:
     """The scale that the name of a temperature states, if it states one."""
+    if isinstance(name, NameWithScale):
+        return name.scale
     text = unicodedata.normalize("NFKC", re.sub("[°º˚]", " °", name[:200]))
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text).lower()
     for pattern in _STATED:

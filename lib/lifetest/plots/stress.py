@@ -159,7 +159,7 @@ def life_stress(
 
     ax = axes(ax)
     if fit.terms[along] == "arrhenius":
-        zero, _ = SCALES[scale_of(along)]
+        zero, _ = SCALES[scale_of(next(name for name in fit.terms if name == along))]
         # Minus the inverse of the absolute temperature, which rises with it
         ax.set_xscale("function", functions=(lambda t: -1 / (t - zero), lambda y: zero - 1 / y))
     elif fit.terms[along] == "power":

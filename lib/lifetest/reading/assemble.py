@@ -12,7 +12,7 @@ import numpy as np
 
 from .._numerics import Array, Rows
 from .._reporting import warn
-from ..families.temperature import scale_of
+from ..families.temperature import NameWithScale, stated_scale
 from ..samples.sample import Sample
 from .ages import Ages, bounds, check_units, entries, read_ages
 from .cells import filled, is_missing, is_number, is_summary, is_value, listed, shown, text_at
@@ -250,9 +250,10 @@ def _covariates(layout: Layout, ages: Ages) -> dict[str, Array]:
         ):
             continue
         try:
-            # An Arrhenius term finds the scale in the name, which must then include the unit.
             name = str(column.label)
-            name = name if scale_of(name) == scale_of(column.heading) else column.heading
+            if (scale := stated_scale(column.heading)) and scale != stated_scale(name):
+                name = NameWithScale(name)
+                name.scale = scale
             found[name] = _covariate(column, ages)
         except ValueError:
             if is_named:

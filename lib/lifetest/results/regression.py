@@ -232,7 +232,7 @@ def fit_regression(
         raise ValueError(f"The factor {lone[0]} has one level only; leave its term out.")
     relations.check_scales(sample.covariates)
     mle = regression_likelihood(sample, family, fixed, Basis.of(relations, sample))
-    return RegressionFit(family, sample, dict(terms), fixed, mle)
+    return RegressionFit(family, sample, dict(relations.kinds), fixed, mle)
 
 
 def regression_of(fit: RegressionFit) -> RegressionMLE:
