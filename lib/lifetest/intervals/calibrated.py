@@ -22,7 +22,7 @@ ROUNDS = 3
 #: A root that moves by less than this changes a 90% level by about one point at most.
 SLIGHT = 0.06
 #: Verdicts that put the data or the search in doubt. They give no interval, not an open one.
-FAULTS = (Verdict.FAILURE_AT_ZERO, Verdict.IMPOSSIBLE, Verdict.STALLED)
+FAULTS = (Verdict.FAILURE_AT_ZERO, Verdict.IMPOSSIBLE, Verdict.STALLED, Verdict.NUMERICAL)
 
 
 def calibrated(
@@ -133,6 +133,7 @@ def _settled(
     Like the bound from no failures, that errs on the safe side.
     """
     usual, size = -ndtri(below), repeats.root.shape[-1]
+    size = max(size // ROUNDS, min(size, 199))  # the rounds share the repeats, if they are many
     root = np.where(wanted, usual, np.nan)
     ran_away = runs_away(mle, quantity, np.full(root.size, sign))
     for done in range(ROUNDS + 1):

@@ -79,7 +79,7 @@ def parts(replicates: int, size: int) -> list[Study]:
         Study(
             designs,
             {kind: model},
-            partial(bounds, **{"size": size} | options),
+            partial(partial(bounds, size=size), **options),
             replicates=replicates,
             seed=1500 + number,
         )
