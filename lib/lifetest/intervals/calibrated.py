@@ -57,6 +57,7 @@ def calibrated(
             if (clumped := _clumped(repeats, below)).any():
                 again = _settled(mle, quantity, repeats, clumped, below, sign, generator)
                 critical, error = np.where(clumped, again, [critical, error])
+        critical = _own_side(mle, critical, sign)
         ends[i], errors[i] = _moved(mle, quantity, start, -ndtri(below), critical, error)
     notes = [left_out(np.vstack(simulated))]
     if together:
@@ -145,11 +146,14 @@ def _settled(
         beyond |= ran_away[:, None] & (repeats.away == sign)
         count = np.count_nonzero(~np.isnan(repeats.root), axis=-1)
         step = (usual + sign * ndtri((beyond.sum(axis=-1) + 0.5) / (count + 1))) * (count > 0)
-        root = root + step / max(done, 1)
-        root = np.where(
-            ran_away, sign * np.maximum(sign * root, 0.01), root
-        )  # the far side is flat
+        root = _own_side(mle, root + step / max(done, 1), sign)
     return np.array([root, _root_error(below, ROUNDS * count)])
+
+
+def _own_side(mle: MLE, root: Array, sign: int) -> Array:
+    """With no estimate the top of the likelihood is flat, and a bound must not cross it."""
+    flat = mle.maximum.verdict > Verdict.LIMIT
+    return np.where(flat, sign * np.maximum(sign * root, 0.01), root)
 
 
 def _moved(
