@@ -142,18 +142,21 @@ def test_a_cluster_that_fails_is_one_error_and_finished_blocks_are_kept(tmp_path
 
     def fail():
         wait_for(lambda: any(folder.glob("*.npz")))
-        cluster.scale(0) if fault == "left" else cluster.sync(cluster.scheduler.close)
+        cluster.scale(0) if fault == "left" else cluster.close()
 
     long = lt.Study(lt.TypeII(5, 3), lt.Exponential(1), slow, replicates=400, block=2)
     cluster = LocalCluster(
         n_workers=int(fault != "never"),
+        processes=False,
+        protocol="tcp://",
         threads_per_worker=1,
         host="127.0.0.1",
         dashboard_address=None,
         scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
         local_directory=str(tmp_path),
     )
-    with cluster, dask.config.set({"distributed.scheduler.no-workers-timeout": "1s"}):
+    patience = "60s" if fault == "lost" else "1s"  # a cluster that closes loses its workers first
+    with cluster, dask.config.set({"distributed.scheduler.no-workers-timeout": patience}):
         if fault != "never":
             threading.Thread(target=fail, daemon=True).start()
         with pytest.raises(BrokenExecutor, match=rf"(?s){message}.*To resume"):

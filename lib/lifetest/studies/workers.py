@@ -170,29 +170,34 @@ def _gathered(client: Any, tasks: Sequence[Callable[[], T]], scheduler: str) -> 
         pending = {client.submit(task, pure=False) for task in tasks}
         for future in pending:
             future.add_done_callback(done.put)
-    last_seen = time.monotonic()
-    while pending:
+
+    def next_result() -> list[T]:
+        """One result, or none if there is none to be had yet."""
         try:
             future = done.get(timeout=1)
         except queue.Empty:
-            with connected():
-                if client.nthreads(callback_timeout=max(patience, 30)):
-                    last_seen = time.monotonic()
-            if time.monotonic() - last_seen < patience:
-                continue
-            raise WorkerDiedError(
-                f"The Dask cluster at {scheduler} has had no workers for {patience:g} s. Start "
-                f"some, or give them longer with Dask's setting {setting}."
-            ) from None
+            return []
         if future.status == "error":
             future.result()  # raises the block's own error
         with connected():
             try:
-                result = future.result(timeout=max(patience, 30))
+                result = future.result(timeout=max(patience, 5))
             except TimeoutError:  # its worker left before handing it over
                 future.add_done_callback(done.put)
-                continue
-        yield result
+                return []
         pending.remove(future)
         future.release()
-        last_seen = time.monotonic()
+        return [result]
+
+    last_seen = time.monotonic()
+    while pending:
+        yield from (results := next_result())
+        with connected():
+            working = results or client.nthreads(callback_timeout=max(patience, 30))
+        if working:
+            last_seen = time.monotonic()
+        elif time.monotonic() - last_seen >= patience:
+            raise WorkerDiedError(
+                f"The Dask cluster at {scheduler} has had no workers for {patience:g} s. Start "
+                f"some, or give them longer with Dask's setting {setting}."
+            )
