@@ -186,4 +186,13 @@ def _short_step(point: Array) -> Array:
 
 def _top(terms: Terms) -> Top:
     plane = GivenBeta(terms)
-    return climb(plane, plane.start())
+    start = plane.start()
+    if not (terms.law.bounded_hazard and "exposure" in terms.kinds):
+        return climb(plane, start)
+    # Late entrants can survive any z, so there may be a higher top where some have a large one.
+    size, axes = len(start), np.eye(start.shape[1])
+    shifts = 6 * np.vstack([0 * axes[0], axes[0], axes[0] + axes[1:], axes[0] - axes[1:]])
+    each = np.tile(np.arange(size), len(shifts))
+    tops = climb(plane.take(each), start[each] + np.repeat(shifts, size, axis=0))
+    best = tops.height.reshape(-1, size).argmax(axis=0) * size + np.arange(size)
+    return Top(*(x[best] for x in tops))
