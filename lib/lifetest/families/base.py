@@ -75,6 +75,15 @@ class Family(ABC):
     def log_time(log_G: Array, beta: Array) -> Array:
         """The log of the time at which log G takes the given value."""
 
+    def __init_subclass__(cls, **options: object) -> None:
+        super().__init_subclass__(**options)
+        if tuple(cls.parameters) not in (("alpha",), ("alpha", "beta")):
+            raise ValueError(
+                f'{cls.__name__}.parameters is {cls.parameters!r}, but must be ("alpha", "beta") '
+                'or ("alpha",). A third parameter cannot be estimated: make it a constant in the '
+                "class. For other names, define conventional()."
+            )
+
     def __init__(
         self,
         alpha: ArrayLike | None = None,

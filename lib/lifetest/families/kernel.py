@@ -48,7 +48,19 @@ class Kernel:
         top = np.where(top > -np.inf, top, 0.0)
         shares = np.exp(self.family.log_G(data.time, rows) - top[..., None, :])
         spread = np.zeros(beta.shape)  # for families whose terms do not involve beta
-        return spread + data.over_failures(log_g), spread + top + np.log(data.over_units(shares))
+        log_K = spread + top + np.log(data.over_units(shares))
+        return spread + data.over_failures(log_g), self._floored(log_K, data, beta)
+
+    def out_of_range(self, data: LifeTable, beta: Array) -> Array:
+        """Whether G has underflowed or overflowed at the last time, where g has not."""
+        log_G, log_g = (f(data.last, beta) for f in (self.family.log_G, self.family.log_g))
+        return np.isinf(log_G) & np.isfinite(log_g) & (data.last > 0)
+
+    def _floored(self, log_K: Array, data: LifeTable, beta: Array) -> Array:
+        """A K that underflows becomes the least float, as 0 would make the profile infinite."""
+        if not (zero := log_K == -np.inf).any():
+            return log_K
+        return np.where(zero & self.out_of_range(data, beta), np.log(data.n * 5e-324), log_K)
 
     def slopes(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array]:
         """The slope of A, log K itself, and the slope of log K."""
@@ -123,7 +135,7 @@ class GeneralKernel(Kernel):
         top = gained.max(axis=-2)
         top = np.where(top > -np.inf, top, 0.0)
         log_K = top + np.log(data.over_units(np.exp(gained - top[..., None, :])))
-        return np.zeros(beta.shape) + data.over_failures(log_g), log_K
+        return np.zeros(beta.shape) + data.over_failures(log_g), self._floored(log_K, data, beta)
 
     def only_peak(self, data: LifeTable) -> Array | None:
         return self.own.only_late_peak(data)

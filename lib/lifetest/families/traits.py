@@ -53,6 +53,11 @@ def traits_of(family: type[Family]) -> Traits:
     return _DECLARED.get(family, _DEFAULT)
 
 
+def built_in(family: type[Family]) -> bool:
+    """Whether the family is the library's, with formulas that are known to keep their digits."""
+    return family in _DECLARED
+
+
 def kernel_of(family: type[Family]) -> Kernel:
     """The family's fastest kernel."""
     return traits_of(family).kernel(family)

@@ -29,7 +29,7 @@ from ..samples.schemes import at_risk, scheme_of
 CHUNK = 24_000
 UNDEFINED = (
     "The pivot is undefined or not monotone in beta, as with a failure at time 0 or all "
-    "failures tied."
+    "failures tied, or else the family's log_G underflows or overflows at some beta."
 )
 
 
@@ -162,6 +162,9 @@ def invert(spacings: Spacings, pivot: Statistic, values: Array) -> Array:
     """
     nodes = spacings.nodes()
     table = np.array([pivot(spacings, u) for u in nodes])
+    cut_short = np.isnan(table[-1])  # a user's G may underflow or overflow at a large beta
+    for k in range(1, len(table)):
+        table[k] = np.where(cut_short & np.isnan(table[k]), table[k - 1], table[k])
     sign = np.sign(table[-1] - table[0])
     table = sign * table
     slack = 1e-6 * (1 + np.abs(table[1:]))
@@ -169,6 +172,7 @@ def invert(spacings: Spacings, pivot: Statistic, values: Array) -> Array:
     wanted = sign * values
     above = sum((row <= wanted).astype(np.intp) for row in table)
     u = np.where(usable, np.where(above == 0, -np.inf, np.inf), np.nan)
+    u[cut_short & (u == np.inf)] = np.nan
     point, owner = np.nonzero(usable & (above > 0) & (above < len(nodes)))
     step = max(1, CHUNK // len(spacings.time))
     for start in range(0, owner.size, step):

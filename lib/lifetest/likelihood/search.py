@@ -10,7 +10,7 @@ from .._numerics import ALL, Array, Rows, solve
 from .._progress import tracked
 from ..families.laws import ExtremeValue
 from ..families.pareto import entry_limit
-from ..families.traits import traits_of
+from ..families.traits import built_in, traits_of
 from ..samples.life_table import CACHE, LifeTable
 from .existence import first_entry, last_seen_alive, screen
 from .inner import ClosedForm
@@ -20,6 +20,8 @@ from .verdicts import Verdict
 
 #: Steps in log beta by which a search leaves the scanned stretch while the profile still rises.
 OUTWARD = np.concatenate([np.arange(0, 4, 0.5), 2.0 ** np.arange(2, 11)])[:, None]
+#: Steps in log beta from a peak, within which a user's formulas must hold.
+NEARBY = np.array([[0.1], [0.3], [1.0]])
 
 
 class Maximum(NamedTuple):
@@ -49,6 +51,8 @@ def maximum_at(likelihood: ProfileLikelihood, beta: float) -> Maximum:
     u = np.full(likelihood.data.size, np.log(beta))
     height, log_alpha = likelihood.point(u)
     verdict = np.where(np.isfinite(height), Verdict.INTERIOR, Verdict.IMPOSSIBLE)
+    if likelihood.held is None and not built_in(likelihood.family):
+        verdict[likelihood.kernel.out_of_range(likelihood.data, np.exp(u))] = Verdict.NUMERICAL
     verdict[(height == np.inf) & (likelihood.data.first_failure == 0)] = Verdict.FAILURE_AT_ZERO
     if not isinstance(likelihood.family.standard_law, ExtremeValue):
         verdict[likelihood.data.first_failure == 0] = Verdict.IMPOSSIBLE
@@ -141,6 +145,9 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
         seen = likelihood.height(likelihood.grid(9)).max(axis=0)
         verdict[seen > best + 1e-6], best = Verdict.STILL_RISING.value, np.fmax(best, seen)
 
+    if not built_in(family):
+        verdict[_cut_short(likelihood, log_beta, best)] = Verdict.NUMERICAL.value
+
     # With covariates the limit has the form of the model only if alpha multiplies the hazard.
     same_form = data.x is None or isinstance(family.standard_law, ExtremeValue)
     if data.entry is not None and likelihood.held is None and same_form:
@@ -156,6 +163,15 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
             log_beta[rows] = part.extremes()[0 if family.beta_is_rate else 1]
             log_alpha[rows] = part.point(log_beta[rows])[1]
     return verdict, log_alpha, log_beta, best
+
+
+def _cut_short(likelihood: ProfileLikelihood, u: Array, best: Array) -> Array:
+    """Whether the formulas fail on either side of u, before the profile has fallen well away."""
+    nearby = np.array([u - NEARBY, u + NEARBY])
+    heights = np.array([likelihood.height(side) for side in nearby])
+    known = np.isfinite(heights) & ~likelihood.kernel.out_of_range(likelihood.data, np.exp(nearby))
+    fallen = (known & (heights < best - 10)).any(axis=1)
+    return (~known.all(axis=1) & ~fallen).any(axis=0) & (best > -np.inf)
 
 
 def _noise(height: Array, data: LifeTable) -> Array:

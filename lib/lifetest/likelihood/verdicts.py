@@ -8,7 +8,7 @@ import numpy as np
 
 from .._numerics import Array
 from ..families.base import Family
-from ..families.traits import traits_of
+from ..families.traits import built_in, traits_of
 
 
 class Verdict(IntEnum):
@@ -68,7 +68,9 @@ def reasons(family: type[Family], verdict: Array) -> Array:
         Verdict.STILL_RISING: f"The {name} likelihood is still rising at the end of the range of "
         "beta, so it has no maximum. Fix beta, try another family, or use a posterior.",
         Verdict.IMPOSSIBLE: f"The {name} likelihood of these data is zero or undefined. Check any "
-        "fixed parameter, and any failure at time 0.",
+        "fixed parameter, and any failure at time 0."
+        + " Check too that log_G and log_g are finite at every time."
+        * (not built_in(family)),
         Verdict.STALLED: "The iteration did not reach the maximum, so its last point is not an "
         "estimate; its path is in history. Allow more steps, or use the default global search.",
         Verdict.ALL_FAILED: "Every unit had failed when it was first inspected, so the likelihood "

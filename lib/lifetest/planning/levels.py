@@ -114,7 +114,12 @@ def best_levels(
 
     top, nodes = information(1.0), np.linspace(0, 0.99, 23)[:, None]
     low = maximise(np.vectorize(lambda x: -variances(x).min(), otypes=[float]), nodes)[0].item()
-    at_low = int(splits[variances(low).argmin()])
+    if np.isnan(by_split := variances(low)).any():
+        raise ValueError(
+            f"The variance of {quantity} could not be computed, so no plan is best. This is a "
+            "numerical failure; check that the target lies within the range of the lives."
+        )
+    at_low = int(splits[by_split.argmin()])
     design = AcceleratedTest(
         [TypeI(n, end) for n in (at_low, *middle, rest - at_low)],
         **{name: [stress(x) for x in np.linspace(low, 1, levels)]},

@@ -57,4 +57,13 @@ class Grid:
         log_dt = log_t + np.log(stretch * weight)
         log_dt[0] = np.logaddexp(log_dt[0], log_time(model, edges[0]))
         s, x = scores(model, np.exp(log_t)), np.exp(log_x)
+        # In a far tail the time may round to the end of the family's range. Few lives end there.
+        lost = ~np.isfinite(s).all(axis=0)
+        if (matters := lost & (x > 1e-12) & (x < 15)).any():
+            raise ValueError(
+                f"The slope of log_g in beta cannot be computed for {model!r} at t = "
+                f"{np.exp(log_t[matters][0]):.17g}, which a share of {np.exp(-x[matters][0]):.2g} "
+                "outlive. This is a numerical failure: the formulas overflow or round off there."
+            )
+        s = np.where(lost, 0.0, s)
         return cls(x, x * weight, np.einsum("in,jn,n->nij", s, s, x * weight), log_dt)

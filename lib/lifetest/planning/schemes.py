@@ -97,7 +97,13 @@ def best_scheme(
         visited: set[bytes] = set()
         finalists = [_descend(scorer, x, visited) for x in scorer.best(_simple(n, m), STARTS)]
     examined = count if search == "exhaustive" else scorer.examined
-    design = Progressive(scorer.best(np.array(finalists))[0].tolist())
+    winner = scorer.best(np.array(finalists))
+    if not np.isfinite(scorer.measure(winner)[0]).all():
+        raise ValueError(
+            f"The criterion could not be computed for any scheme under {model!r}, so none is best. "
+            "This is a numerical failure; check that the target lies within the range of the lives."
+        )
+    design = Progressive(winner[0].tolist())
 
     result = outlook(design, model, known, 10, None, existence=False)
     if target is None:
@@ -136,7 +142,8 @@ class SchemeScorer:
             loss = 1 / np.linalg.det(information[:, free][:, :, free])
         else:
             loss = self.guess.solve(information, self.gradient) @ self.gradient
-        return np.where(loss > 0, np.log(loss), np.inf), duration
+        # A NaN must lose every comparison.
+        return np.where(loss > 0, np.log(loss), np.inf), np.fmin(duration, np.inf)
 
     def best(self, schemes: Array, keep: int = 1) -> Array:
         """The best rows: those within the cap first, then by loss, then by duration."""

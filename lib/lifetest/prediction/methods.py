@@ -55,7 +55,7 @@ def by_pivot(mle: MLE, future: Future, tails: Tails) -> Ends:
     if (np.isnan(ends) & ~np.isnan(future.units)).any():
         notes.append(
             "No interval where the failures are too few, all tied or at time 0, or the pivot is "
-            "not monotone; a posterior needs no pivot."
+            "not monotone, or log_G underflows or overflows; a posterior needs no pivot."
         )
     return Ends(ends[0], ends[1], " ".join(notes))
 
