@@ -47,11 +47,12 @@ def test_an_underflow_far_from_the_maximum_changes_nothing(entry):
         assert ends == pytest.approx([*careful.interval("beta", method)])
 
 
-def test_nor_does_it_make_the_default_posterior_improper():
+@pytest.mark.parametrize("family", [Kumaraswamy, Careful])  # both overflow in g as beta tends to 0
+def test_nor_does_it_make_the_default_posterior_improper(family):
     beta = np.geomspace(0.05, 30, 2000)[:, None]  # flat in log beta, with alpha integrated out
     K = -np.log1p(-(TIMES**beta)).sum(axis=1)
     weight = np.exp(Kumaraswamy.log_g(TIMES, beta).sum(axis=1)) / K ** len(TIMES)
-    mean = lt.posterior(lt.Sample(TIMES), Kumaraswamy).estimate("beta")
+    mean = lt.posterior(lt.Sample(TIMES), family).estimate("beta")
     assert mean == pytest.approx(weight @ beta[:, 0] / weight.sum(), rel=1e-4)
 
 

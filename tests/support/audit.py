@@ -195,11 +195,14 @@ def _fault(name, rows, fixed, fit):
         return f"the supremum {fit.loglik} is below {best}"
     if fit.status == "limit":
         return ""
-    if not finite.size or (known is None and max(*finite[:3], finite[-1]) > best - 1e-3):
+    if not finite.size or abs(best) < 1e-9:  # a chance of 1 is never attained
+        return ""
+    if known is None and max(*finite[:3], finite[-1]) > best - 1e-3:
         return ""
     if rows.x is not None and _separated(rows):
         return ""
-    if alpha is None and _far_out(name, rows, u) > best - 1e-3:
+    near = u if known else np.append(u, u[heights.argmax()] + np.linspace(-0.75, 0.75, 7))
+    if alpha is None and _far_out(name, rows, near) > best - 1e-3:
         return ""
     return f"no maximum, but there is one of {best} near beta = {np.exp(u[heights.argmax()])}"
 

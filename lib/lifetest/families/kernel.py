@@ -43,13 +43,17 @@ class Kernel:
     def sums(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         """A and log K."""
         rows = beta[..., None, :]
-        log_g = np.where(data.failed > 0, self.family.log_g(data.time, rows), 0.0)
         top = self.family.log_G(data.last, beta)  # the largest term, taken out against overflow
         top = np.where(top > -np.inf, top, 0.0)
         shares = np.exp(self.family.log_G(data.time, rows) - top[..., None, :])
         spread = np.zeros(beta.shape)  # for families whose terms do not involve beta
         log_K = spread + top + np.log(data.over_units(shares))
-        return spread + data.over_failures(log_g), self._floored(log_K, data, beta)
+        return spread + self._A(data, rows), self._floored(log_K, data, beta)
+
+    def _A(self, data: LifeTable, beta: Array) -> Array:
+        """Only a failure at time 0 can make A infinite. Otherwise g has overflowed."""
+        A = data.over_failures(np.where(data.failed > 0, self.family.log_g(data.time, beta), 0.0))
+        return np.where(np.isposinf(A) & (data.first_failure > 0), np.nan, A)
 
     def out_of_range(self, data: LifeTable, beta: Array) -> Array:
         """Whether G has underflowed or overflowed at the last time, where g has not."""
@@ -128,14 +132,13 @@ class GeneralKernel(Kernel):
 
     def sums(self, data: LifeTable, beta: Array) -> tuple[Array, Array]:
         family, rows, entry = self.family, beta[..., None, :], np.asarray(data.entry)
-        log_g = np.where(data.failed > 0, family.log_g(data.time, rows), 0.0)
         log_G = family.log_G(data.time, rows) + 0 * rows
         since = np.log(-np.expm1(-log_G_ratio(family, entry, data.time, rows)))
         gained = np.where((data.time > entry) & (log_G > -np.inf), log_G + since, -np.inf)
         top = gained.max(axis=-2)
         top = np.where(top > -np.inf, top, 0.0)
         log_K = top + np.log(data.over_units(np.exp(gained - top[..., None, :])))
-        return np.zeros(beta.shape) + data.over_failures(log_g), self._floored(log_K, data, beta)
+        return np.zeros(beta.shape) + self._A(data, rows), self._floored(log_K, data, beta)
 
     def only_peak(self, data: LifeTable) -> Array | None:
         return self.own.only_late_peak(data)

@@ -140,8 +140,7 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
         verdict[(level + _noise(best, data) >= best) & (best > -np.inf)] = (
             Verdict.STILL_RISING.value
         )
-
-    if data.x is not None:  # far out, the inner problem can lose its digits, and a peak with them
+        # Far out, the inner problem can lose its digits, and the top of a long rise with them.
         seen = likelihood.height(likelihood.grid(9)).max(axis=0)
         verdict[seen > best + 1e-6], best = Verdict.STILL_RISING.value, np.fmax(best, seen)
 
@@ -155,7 +154,8 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
 
     if family.limit is not None and likelihood.held is None:
         limit = inner_problem(family.limit, data).maximum(np.zeros(data.size))[0]
-        rounding = 1e-13 * (np.abs(limit) + 30 * data.d) if exact else _noise(limit, data)
+        # The margin covers any peak beside the limit that was taken above for a level stretch.
+        rounding = 1e-13 * (np.abs(limit) + 30 * data.d) if exact else 3 * _noise(limit, data)
         rows = np.flatnonzero(limit + rounding >= best)
         if rows.size:
             part = likelihood.take(rows)

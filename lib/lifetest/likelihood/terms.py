@@ -55,6 +55,7 @@ class Terms:
                 log_G, width = family.log_G(end, beta) + zero, None
                 if spans.start is not None:
                     width = log_G_ratio(family, spans.start, end, beta)
+                    width = np.where(log_G == -np.inf, np.inf, width)  # G is 0 at both ends
                 elif name != "survival":
                     jacobian = jacobian + spans.total(family.log_g(end, beta) - log_G)
                 placed[name] = Placed(spans, log_G - origin, width)
