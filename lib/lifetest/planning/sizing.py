@@ -163,8 +163,8 @@ def _doubt(undecided: range) -> str:
     sizes = f"sizes {undecided[0]:,} to {undecided[-1]:,} are"
     return (
         "± marks a Monte Carlo error. The simulation cannot decide whether "
-        f"{sizes if undecided[1:] else f'size {undecided[0]:,} is'} enough; simulate more tests, "
-        "with size=, or take a larger design."
+        f"{sizes if undecided[1:] else f'size {undecided[0]:,} is'} enough. To simulate more "
+        "tests, raise size=."
     )
 
 
