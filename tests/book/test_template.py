@@ -1,12 +1,12 @@
 """The chapter "Your own data" runs on other kinds of file with only its path changed."""
 
-import re
 from pathlib import Path
 
 import matplotlib.pyplot as plt
 import nbformat
 import pytest
 
+import chapters
 import lifetest as lt
 
 ROOT = Path(__file__).parents[2]
@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[2]
 )
 def test_only_the_path_changes(name, units, terms, monkeypatch):
     compare = lt.compare
-    monkeypatch.setattr(lt, "compare", lambda sample: compare(sample, size=0))
+    monkeypatch.setattr(lt, "compare", lambda sample, rng: compare(sample, size=0))
     monkeypatch.setattr(lt.course, "setup", lambda: None)
     monkeypatch.setattr(lt.course, "show", lambda alt, caption: plt.close())
     path = ROOT / "tests" / "data" / "field" / f"{name}.csv"
@@ -33,7 +33,10 @@ def test_only_the_path_changes(name, units, terms, monkeypatch):
         if "## Exercises" in cell.source:
             break
         if cell.cell_type == "code":
-            exec(re.sub(r"(?m)^PATH = .*", "PATH = own_file", cell.source), names)
+            exec(cell.source + "\nPATH = own_file" * chapters.is_inputs(cell), names)
     assert names["fit"].sample.n == units
     assert [*names["regression"].terms] == [terms]
     assert names["whole"].n == lt.read(path).n
+    # Survival is asked only for ages at which units were watched.
+    assert names["lasting"].age == (733 if name == "channing" else 0)
+    assert max(names["lasting"].t) == pytest.approx(names["sample"].duration)
