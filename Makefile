@@ -6,6 +6,10 @@ BENCH_READY := .venv-bench/.ready
 NOTEBOOKS ?= $(wildcard book/*.ipynb book/*/*.ipynb)
 # `make book pdf EDITION=students` leaves out the solutions.
 EDITION ?= full
+# `PYODIDE=folder` puts that distribution in the site, and lets the tests run chapters in a browser.
+export PYODIDE ?=
+# With `SITE_URL=https://...`, a downloaded notebook installs the library from the site.
+SITE_URL ?=
 PDF := _build/lifetest.pdf
 BUILD = BOOK_EDITION=$(EDITION) $(BIN)/jupyter-book build . --all --warningiserror --keep-going
 CHECK_PYTHON := import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: name one with make PYTHON=...")
@@ -14,11 +18,13 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 
 .PHONY: book pdf test lab lint notebooks studies bench env clean
 
-# Execute every notebook and write the site to _build/html. Warnings are errors.
+# Execute every notebook and write the site, with its live chapters, to _build/html.
+# Warnings are errors.
 # `make book pdf` puts the PDF in the site. Nothing of an earlier build, or edition, is kept.
 book: $(READY) $(filter pdf,$(MAKECMDGOALS))
 	rm -rf _build/html
-	BOOK_PDF=$(if $(filter pdf,$^),$(PDF)) $(BUILD)
+	BOOK_PYODIDE="$(PYODIDE)" BOOK_SITE_URL="$(SITE_URL)" \
+		BOOK_PDF=$(if $(filter pdf,$^),$(PDF)) $(BUILD)
 
 # Typeset the book from the notebooks' stored outputs.
 pdf: $(READY)

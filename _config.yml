@@ -35,6 +35,8 @@ sphinx:
     editions: book/_ext
     figures: book/_ext
     headings: book/_ext
+    notebooks: book/_ext
+    live: book/_ext
     pdf_link: book/_ext
     print_layout: book/_ext
   config:
@@ -63,6 +65,7 @@ sphinx:
       - book/reference/speed
       - book/reference/adding-a-family
       - book/reference/architecture
+      - book/reference/running
       - book/reference/publishing
     latex_additional_files: [book/_print/book.sty]
     latex_docclass: {manual: book}

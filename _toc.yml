@@ -32,6 +32,7 @@ parts:
       - file: book/appendices/joint
   - caption: Reference
     chapters:
+      - file: book/reference/running
       - file: book/reference/api
       - file: book/reference/notation
       - file: book/reference/datasets

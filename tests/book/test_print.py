@@ -10,6 +10,7 @@ import runpy
 import shutil
 import subprocess
 import sys
+import zipfile
 from pathlib import Path
 
 import nbformat
@@ -61,9 +62,11 @@ def chapter():
 
 
 def write_book(folder):
-    for name in ("_ext", "_print", "_static"):
+    for name in ("_ext", "_live", "_print", "_static"):
         shutil.copytree(ROOT / "book" / name, folder / "book" / name)
-    for name in ("Makefile", "_config.yml", "book/references.bib"):
+    for name in ("lib", "data"):
+        shutil.copytree(ROOT / name, folder / name, ignore=shutil.ignore_patterns("__pycache__"))
+    for name in ("Makefile", "_config.yml", "book/references.bib", "pyproject.toml", "README.md"):
         shutil.copy(ROOT / name, folder / name)
     for name in ("appendices", "reference"):
         (folder / "book" / name).mkdir()
@@ -86,7 +89,14 @@ def write_book(folder):
 
 
 def make(folder, *goals):
-    command = ["make", "-o", ".venv/.ready", f"BIN={Path(sys.executable).parent}", *goals]
+    command = [
+        "make",
+        "-o",
+        ".venv/.ready",
+        f"BIN={Path(sys.executable).parent}",
+        "PYODIDE=",
+        *goals,
+    ]
     run = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert run.returncode == 0, run.stdout + run.stderr
     return folder / "_build/html"
@@ -170,21 +180,44 @@ def test_a_long_table_repeats_its_head_on_the_next_page(full):
 
 def secrets_in(site):
     texts = [file.read_text("utf-8", "replace") for file in site.rglob("*") if ours(file, site)]
+    with zipfile.ZipFile(next(site.glob("*.whl"))) as wheel:
+        texts += [wheel.read(name).decode("utf-8", "replace") for name in wheel.namelist()]
     return [word for word in SECRETS if any(word in text for text in [*texts, printed(site)])]
 
 
 def ours(file, site):
-    theme = file.is_relative_to(site / "_static")
-    return file.suffix in {".html", ".js", ".ipynb", ".md"} and not theme
+    borrowed = any(
+        file.is_relative_to(site / f) for f in ("_static", "live/build", "live/extensions")
+    )
+    return file.suffix in {".html", ".js", ".json", ".ipynb", ".md"} and not borrowed
 
 
 def test_no_solution_reaches_the_students(full, students):
     assert secrets_in(full) == SECRETS
     assert secrets_in(students) == []
+    for name in ("live/files/first.ipynb", "_sources/book/first.ipynb", "searchindex.js"):
+        assert "aardvark" in (full / name).read_text("utf-8")
+        assert "afterward" in (students / name).read_text("utf-8").lower()
     assert [len(list(site.glob("_images/*"))) for site in (full, students)] == [2, 1]
     text = printed(students)
     assert "solution" not in text.lower()
     assert all(words in text for words in ["Students’ edition", "Exercise 1.1", "Afterwards"])
+
+
+def test_with_no_address_a_download_says_how_to_install_and_has_no_dead_link(full):
+    cells = nbformat.read(full / "_sources/book/first.ipynb", 4).cells
+    assert cells[0].cell_type == "markdown" and "`pip install .`" in cells[0].source
+    assert cells[-1].source.endswith("Afterwards, read the manual.")
+
+
+@pytest.mark.parametrize(
+    ("setting", "fault"),
+    [("PYODIDE=book", "pyodide.mjs is missing"), ("SITE_URL=example.org", "give one like https")],
+)
+def test_a_wrong_setting_stops_the_build(tmp_path, setting, fault):
+    write_book(tmp_path)
+    with pytest.raises(AssertionError, match=fault):
+        make(tmp_path, "book", setting)
 
 
 def test_the_site_links_to_the_pdf_only_if_it_holds_it(full, tmp_path):

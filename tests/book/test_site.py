@@ -1,52 +1,21 @@
-"""The built site in headless Chromium: served from a sub-path on loopback, with no network.
-
-The site is built afresh from the notebooks' stored outputs, which nbval holds equal to new ones.
-"""
+"""The built site in headless Chromium: served from a sub-path on loopback, with no network."""
 
 import functools
-import http.server
 import re
 import shutil
-import subprocess
-import sys
-import threading
 from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
-import yaml
 from bs4 import BeautifulSoup
-from playwright.sync_api import Browser, sync_playwright
+from playwright.sync_api import Browser
 
-from browser import find_chromium
+from browser import SUB_PATH, chromium, find_chromium, serving
+from built_site import NOTEBOOKS, PAGES, ROOT, TOC
 
-ROOT = Path(__file__).parents[2]
-TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
-PAGES = [TOC["root"], *(entry["file"] for part in TOC["parts"] for entry in part["chapters"])]
-NOTEBOOKS = [name for name in PAGES if (ROOT / f"{name}.ipynb").exists()]
 INSPECT = Path(__file__).with_name("inspect_page.js").read_text(encoding="utf-8")
-SUB_PATH = "courses/reliability"
 WIDTHS = {"desktop": 1400, "phone": 360}
-
-
-def build(work):
-    """Build the book without executing it and return the folder of HTML."""
-    config = yaml.safe_load((ROOT / "_config.yml").read_text(encoding="utf-8"))
-    config["execute"]["execute_notebooks"] = "off"
-    extensions = config["sphinx"]["local_extensions"]  # found from wherever the config is
-    extensions.update({name: str(ROOT / folder) for name, folder in extensions.items()})
-    (work / "config.yml").write_text(yaml.safe_dump(config), encoding="utf-8")
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
-    options = ["--config", work / "config.yml", "--path-output", work, "-q", "-W", "--keep-going"]
-    run = subprocess.run([*command, ROOT, *options], capture_output=True, text=True)
-    assert run.returncode == 0, run.stdout + run.stderr
-    return work / "_build" / "html"
-
-
-class QuietHandler(http.server.SimpleHTTPRequestHandler):
-    def log_message(self, *args):
-        pass
 
 
 @functools.cache
@@ -90,7 +59,7 @@ class Site:
         target = urlsplit(link)
         if target.netloc != urlsplit(self.url).netloc:
             return False
-        file = self.folder / unquote(target.path).removeprefix(f"/{SUB_PATH}/")
+        file = self.folder / unquote(target.path).removeprefix(SUB_PATH)
         if not (link.startswith(self.url) and file.is_file()):
             return True
         return bool(target.fragment) and unquote(target.fragment) not in anchors(file)
@@ -109,19 +78,10 @@ class Site:
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
-    chromium = find_chromium()
-    served = tmp_path_factory.mktemp("served")
-    folder = shutil.copytree(build(tmp_path_factory.mktemp("build")), served / SUB_PATH)
-    handler = functools.partial(QuietHandler, directory=served)
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        try:
-            with sync_playwright() as playwright:
-                browser = playwright.chromium.launch(executable_path=chromium)
-                yield Site(browser, folder, f"http://127.0.0.1:{server.server_port}/{SUB_PATH}/")
-        finally:
-            server.shutdown()
+def site(built, tmp_path_factory):
+    folder = shutil.copytree(built, tmp_path_factory.mktemp("served") / "copy")
+    with serving(folder) as address, chromium() as browser:
+        yield Site(browser, folder, address)
 
 
 @pytest.mark.parametrize("device", WIDTHS)
@@ -162,7 +122,8 @@ def test_the_download_button_gives_the_notebook(site, name):
         with page.expect_download() as download:
             page.locator("a.btn-download-source-button").click()
         assert download.value.suggested_filename == f"{Path(name).name}.ipynb"
-        assert download.value.path().read_bytes() == (ROOT / f"{name}.ipynb").read_bytes()
+        notebook = site.folder / f"_sources/{name}.ipynb"
+        assert download.value.path().read_bytes() == notebook.read_bytes()
 
 
 def test_the_bibliography_is_by_author_and_year(site):

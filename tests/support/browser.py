@@ -1,10 +1,15 @@
-"""Finding the browser that the tests of the site use."""
+"""The browser that the tests of the site use, and the server from which it reads."""
 
+import contextlib
+import http.server
 import os
 import shutil
+import threading
 
 import pytest
+from playwright.sync_api import sync_playwright
 
+SUB_PATH = "/courses/reliability/"
 BROWSERS = [
     "chromium",
     "chromium-browser",
@@ -19,3 +24,35 @@ def find_chromium():
         return found
     stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
     return stop("The site's test needs Chromium or Chrome: install one, or set CHROMIUM to it.")
+
+
+@contextlib.contextmanager
+def chromium():
+    """Chromium, cut off from everything but loopback."""
+    path = find_chromium()
+    offline = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--no-proxy-server"]
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=path, args=[*offline, "--disable-gpu"])
+
+
+@contextlib.contextmanager
+def serving(folder):
+    """Serve a folder from a sub-path on loopback, and give its address."""
+
+    class Handler(http.server.SimpleHTTPRequestHandler):
+        def translate_path(self, path):
+            inside = path.startswith(SUB_PATH)
+            return super().translate_path(path.removeprefix(SUB_PATH)) if inside else ""
+
+        def log_message(self, *args):
+            pass
+
+    def handler(*args):
+        return Handler(*args, directory=folder)
+
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}"
+        finally:
+            server.shutdown()
