@@ -9,6 +9,7 @@ on:
 
 permissions:
   contents: read
+  pages: read
 
 concurrency:
   group: pages
@@ -28,8 +29,11 @@ jobs:
         run: |
           sudo apt-get update -qq
           xargs sudo apt-get install -y -qq --no-install-recommends < book/_print/packages.txt
+      - id: pages
+        uses: actions/configure-pages@v5
       - run: make book pdf
         env:
+          SITE_URL: ${{ steps.pages.outputs.base_url }}
           EDITION: ${{ vars.EDITION || 'full' }}
       - uses: actions/upload-pages-artifact@v5
         with:
