@@ -115,6 +115,7 @@ def test_a_test_with_no_interval_falls_short():
     ("call", "message"),
     [
         (lambda: assurance(lt.JointTypeII([5, 5], 6), GUESS, "beta", ratio=2), "one group"),
+        (lambda: assurance(lt.Complete(5), lt.Lognormal(1, 2), "mu", ratio=2), "means nothing"),
         (lambda: assurance(lt.Complete(5), GUESS, "beta", ratio=1), "ratio is 1"),
         (lambda: assurance(lt.Complete(5), GUESS, "beta", ratio=2, known="beta"), "is known"),
         (lambda: assurance(lt.Complete(5), GUESS, "beta", ratio=2, size=10), "at least"),

@@ -168,6 +168,8 @@ def rehearse(
             f"one model, such as Weibull(shape=2, scale=1000); got {design!r} and {model!r}."
         )
     guess, quantity = PlanningValues.of(model, known), as_quantity(target, type(model))
+    if quantity.limits[0] < 0:
+        raise ValueError(f"{quantity} can be negative, so a ratio of its limits means nothing.")
     if quantity.parameter in guess.fixed:
         raise ValueError(f"The target is {quantity}, which is known.")
     size, generator = validate.repeats(size, (1 - level) / 2), validate.generator(rng)
