@@ -203,6 +203,27 @@ def test_a_hard_case_has_its_verdict(case):
     assert fault(family, rows, fixed, fit) == ""
 
 
+def test_a_slope_that_has_lost_its_digits_makes_no_peak():
+    rng = np.random.default_rng([1, 3000])
+    batch = awkward_batch(rng, 5, covariate=True)  # a line passes through every life of the last
+    assert "still rising" in batch.fit(lt.Chen).reason[4]
+
+
+@pytest.mark.parametrize("fixed", [None, {"beta": 0.5}, {"beta": 1}, {"beta": 2}], ids=str)
+@pytest.mark.parametrize("name", FAMILIES)
+def test_failures_at_time_zero_have_the_same_reason_beside_inspections(name, fixed):
+    batch = lt.Sample.intervals([[0, 0], [0, 1], [0, 0], [0, 1]], [[0, 0], [1, 2], [0, 2], [0, 1]])
+    family, fixed = FAMILIES[name], None if name == "exponential" else fixed
+    alone = [lt.fit(one, family, fixed=fixed).reason for one in batch]
+    assert lt.fit(batch, family, fixed=fixed).reason.tolist() == alone
+
+
+@pytest.mark.parametrize(("beta", "words"), [(0.5, "unbounded"), (2, "zero or undefined")])
+def test_a_known_shape_cannot_explain_a_failure_at_time_zero_among_intervals(beta, words):
+    sample = lt.Sample.intervals([0, 1, 2], [0, 2, INF])
+    assert words in lt.fit(sample, lt.Weibull, fixed={"beta": beta}).reason
+
+
 @pytest.mark.parametrize("family", [lt.Weibull, lt.Lognormal, lt.LogLogistic])
 def test_no_steepness_hides_a_runaway_in_a_batch(family):
     rng, x = np.random.default_rng(1), np.repeat([-1, 0, 1], 2)

@@ -51,15 +51,20 @@ def maximum_at(likelihood: ProfileLikelihood, beta: float) -> Maximum:
     u = np.full(likelihood.data.size, np.log(beta))
     height, log_alpha = likelihood.point(u)
     verdict = np.where(np.isfinite(height), Verdict.INTERIOR, Verdict.IMPOSSIBLE)
-    if likelihood.held is None and not built_in(likelihood.family):
-        verdict[likelihood.kernel.out_of_range(likelihood.data, np.exp(u))] = Verdict.NUMERICAL
-    verdict[(height == np.inf) & (likelihood.data.first_failure == 0)] = Verdict.FAILURE_AT_ZERO
-    if not isinstance(likelihood.family.standard_law, ExtremeValue):
-        verdict[likelihood.data.first_failure == 0] = Verdict.IMPOSSIBLE
-    if likelihood.held is None:
-        if likelihood.data.lower is not None:
-            verdict[last_seen_alive(likelihood.data) == 0] = Verdict.ALL_FAILED
-        verdict[likelihood.data.d == 0] = Verdict.NO_FAILURES
+    data, family, free = likelihood.data, likelihood.family, likelihood.held is None
+    if free and not built_in(family):
+        verdict[likelihood.kernel.out_of_range(data, np.exp(u))] = Verdict.NUMERICAL
+    if (at_zero := data.first_failure == 0).any():
+        log_g = family.log_g(np.zeros(data.size), np.exp(u))
+        verdict[at_zero & ((log_g == np.inf) | free & (last_seen_alive(data) == 0))] = (
+            Verdict.FAILURE_AT_ZERO
+        )
+        possible = (log_g > -np.inf) & isinstance(family.standard_law, ExtremeValue)
+        verdict[at_zero & ~possible] = Verdict.IMPOSSIBLE
+    if free:
+        if data.lower is not None:
+            verdict[~at_zero & (last_seen_alive(data) == 0)] = Verdict.ALL_FAILED
+        verdict[data.d == 0] = Verdict.NO_FAILURES
     return _finished(likelihood, verdict, np.array([log_alpha, u, height]))
 
 
@@ -141,7 +146,8 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
             Verdict.STILL_RISING.value
         )
         # Far out, the inner problem can lose its digits, and the top of a long rise with them.
-        seen = likelihood.height(likelihood.grid(9)).max(axis=0)
+        just_beyond = np.clip(log_beta + 0.1, low, high)
+        seen = likelihood.height(np.vstack([likelihood.grid(9), just_beyond])).max(axis=0)
         verdict[seen > best + 1e-6], best = Verdict.STILL_RISING.value, np.fmax(best, seen)
 
     if not built_in(family):

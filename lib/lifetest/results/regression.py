@@ -58,7 +58,8 @@ class RegressionFit:
     (*proportional hazards*). The Weibull and the exponential are both, and report it for life.
 
     The maximum is global. The exception is late entry under the log-logistic, or the gamma with a
-    shape below 1: beta is scanned, but the coefficients may be only a local maximum.
+    shape below 1: beta is scanned, and the log-logistic's coefficients are sought from several
+    starts, but they may be only a local maximum.
 
     For a batch, every number and the status are arrays with one entry per replicate.
 
