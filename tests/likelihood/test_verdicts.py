@@ -137,6 +137,12 @@ CASES = {
         table((1.1, 1.11, 3, 0.24), (0.49, INF, 3, 0.21), (1.51, INF, 2, 0.18)),
         "becomes the Pareto",
     ),
+    "a failure just where it starts": (
+        lt.BurrXII,
+        None,
+        table((1, 1, 2, 0), (1.1, 1.2, 1, 0), (1.25, INF, 2, 0)),
+        "becomes the Pareto",
+    ),
     "two close failures at the top stress only": (
         lt.Weibull,
         None,

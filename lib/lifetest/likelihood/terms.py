@@ -57,6 +57,8 @@ class Terms:
                     width = log_G_ratio(family, spans.start, end, beta)
                     width = np.where(log_G == -np.inf, np.inf, width)  # G is 0 at both ends
                 elif name != "survival":
+                    if "beta" not in family.parameters:  # the Pareto has a density where G is 0
+                        log_G = np.maximum(log_G, -700.0)
                     jacobian = jacobian + spans.total(family.log_g(end, beta) - log_G)
                 placed[name] = Placed(spans, log_G - origin, width)
         return cls(law, beta, origin, jacobian, placed)
