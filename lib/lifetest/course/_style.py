@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from typing import Any
 
@@ -46,12 +47,19 @@ def setup() -> None:
     """
     plt.get_backend()  # a notebook's back end resets some of the style when it is first loaded
     mpl.rcParams.update(_STYLE)
-    np.set_printoptions(precision=4, linewidth=88, legacy="1.25")
+    _print_arrays_briefly()
+    if sys.platform == "emscripten" and "pyodide_kernel" in sys.modules:
+        # NumPy keeps its options in a context variable, and there each cell has a new context.
+        sys.modules["IPython"].get_ipython().events.register("pre_run_cell", _print_arrays_briefly)
     pd.set_option("display.float_format", _four_digits)
     pd.set_option("display.max_columns", 40)
     pd.set_option("display.max_colwidth", None)
     pd.set_option("display.width", 88)
     warnings.formatwarning = _plain_warning
+
+
+def _print_arrays_briefly(cell: object = None) -> None:
+    np.set_printoptions(precision=4, linewidth=88, legacy="1.25")
 
 
 def _four_digits(value: float) -> str:
