@@ -11,7 +11,9 @@ NAMES = ["aarset", "aarset_progressive", "generator_fans", "wu_progressive"]
 
 
 def scipy_survival(sample):
-    failures, withdrawals = (np.repeat(sample.time, k) for k in (sample.failed, sample.withdrawn))
+    failures, withdrawals = (
+        np.repeat(sample.time, k.tolist()) for k in (sample.failed, sample.withdrawn)
+    )
     return stats.ecdf(stats.CensoredData(failures, right=withdrawals)).sf
 
 
@@ -71,7 +73,7 @@ def test_the_batched_product_limit_matches_scipy_at_ties_and_padding():
 def test_ks_distance_of_a_complete_sample_is_scipys_statistic():
     sample = lt.datasets.load("aarset")
     model = lt.fit(sample, lt.Chen).model
-    expected = stats.ks_1samp(np.repeat(sample.time, sample.failed), model.cdf).statistic
+    expected = stats.ks_1samp(np.repeat(sample.time, sample.failed.tolist()), model.cdf).statistic
     assert lt.ks_distance(sample, model) == pytest.approx(expected)
 
 

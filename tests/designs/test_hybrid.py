@@ -66,7 +66,9 @@ def test_no_pivot_even_for_a_sample_that_looks_progressive(design):
 def test_the_fit_agrees_with_scipy(design):
     batch = design.simulate(MODEL, 5, rng=4)
     time, failed, withdrawn = batch.time[2], batch.failed[2], batch.withdrawn[2]
-    data = stats.CensoredData(np.repeat(time, failed), right=np.repeat(time, withdrawn))
+    data = stats.CensoredData(
+        np.repeat(time, failed.tolist()), right=np.repeat(time, withdrawn.tolist())
+    )
     shape = stats.weibull_min.fit(data, floc=0)[0]
     assert lt.fit(batch, lt.Weibull).params["beta"][2] == pytest.approx(shape, rel=1e-3)
 

@@ -36,7 +36,9 @@ def warned_fit(sample, family):
 def test_design_draws_every_unit(ax):
     assert plots.design(SAMPLE, ax=ax) is ax
     np.testing.assert_array_equal(line(ax, "failed")[0], SAMPLE.time)
-    np.testing.assert_array_equal(line(ax, "withdrawn")[0], SAMPLE.time.repeat(SAMPLE.withdrawn))
+    np.testing.assert_array_equal(
+        line(ax, "withdrawn")[0], SAMPLE.time.repeat(SAMPLE.withdrawn.tolist())
+    )
 
 
 def test_design_does_not_expand_huge_counts(ax):

@@ -32,7 +32,8 @@ def motorettes():
 def test_complete_lognormal_lives_give_the_analysis_of_variance(fluid):
     sample = fluid.sample
     y, volts = (
-        np.repeat(x, sample.failed) for x in (np.log(sample.time), sample.covariates["kilovolts"])
+        np.repeat(x, sample.failed.tolist())
+        for x in (np.log(sample.time), sample.covariates["kilovolts"])
     )
     groups, n = [y[volts == v] for v in np.unique(volts)], len(y)
     within = sum(len(g) * g.var() for g in groups)
