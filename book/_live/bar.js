@@ -111,8 +111,7 @@
       progress.value = current / cells.length;
       say(`Running cell ${current + 1} of ${cells.length}.`, "busy");
     } else if (bar.dataset.state === "busy" && !queueing) {
-      const failed = cells.findIndex(errs) + 1;
-      say(failed ? `Cell ${failed} ended in an error.` : "Finished.", "ready");
+      say(cells.some(errs) ? "A cell ended in an error." : "Finished.", "ready");
     }
   };
   setInterval(follow, 500);

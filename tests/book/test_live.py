@@ -169,4 +169,4 @@ def test_own_files_workers_progress_and_stop(context, address, tmp_path):
 
     chapter.type_into("import time", "1 / 0")
     chapter.run_all()
-    assert chapter.status() == "Cell 1 ended in an error."
+    assert chapter.status() == "A cell ended in an error."

@@ -1,6 +1,7 @@
 """A live chapter in Chromium, driven as a reader would drive it."""
 
 import contextlib
+import re
 
 import nbformat
 
@@ -72,13 +73,14 @@ def code_cells(notebook):
 
 
 def words(cell):
-    """What a cell printed, warned or displayed, with a figure as its alt text."""
+    """What a cell printed, warned or displayed, but for progress bars. A figure is its alt text."""
     parts = {"stdout": "", "stderr": "", None: ""}
     for output in cell.outputs:
         text = (
             output.get("text") or output.get("data", {}).get("text/plain") or output.get("evalue")
         )
         parts[output.get("name")] += f"{text}" if "name" in output else f"{text}\n"
+    parts["stderr"] = re.sub(r".*\d%\|.*", "", parts["stderr"])
     return " ".join(parts.values()).split()
 
 
