@@ -92,20 +92,24 @@ def _best_u(likelihood: ProfileLikelihood, quantity: Quantity, value: Array, nod
 def simulated_roots(mle: MLE, quantity: Quantity, models: Family, size: int, rng: Seed) -> Repeats:
     """Repeat each replicate's test on its own model, and find the root at that model's value."""
 
-    def root(batch: Sample, owner: Array) -> Array:
-        refit, truth = with_supremum(mle.refit(batch)), take_models(models, owner)
-        top, failures = refit.maximum, refit.likelihood.data.d
-        value = quantity.working(mle.family, truth.log_alpha, truth.beta)
-        excess = quantity.working(mle.family, top.log_alpha, np.exp(top.log_beta)) - value
-        sign = np.where(
-            one_way := _all_or_none(refit), one_way * quantity.direction, np.sign(excess)
-        )
-        drop = drop_at_truth(refit, quantity, truth.log_alpha, np.log(truth.beta))
-        return np.array(
-            [sign * np.sqrt(2 * drop), sign * runs_away(refit, quantity, sign), failures]
-        )
+    def outcome(batch: Sample, owner: Array) -> Array:
+        refit = mle.refit(batch)
+        root = signed_root(refit, quantity, take_models(models, owner))
+        sign = np.copysign(1.0, root)  # a root of 0 keeps its sign
+        return np.array([root, sign * runs_away(refit, quantity, sign), refit.likelihood.data.d])
 
-    return Repeats(*repeat_test(mle, root, size, rng, models))
+    return Repeats(*repeat_test(mle, outcome, size, rng, models))
+
+
+def signed_root(mle: MLE, quantity: Quantity, truth: Family) -> Array:
+    """The root at the true value, in each replicate; positive where the estimate exceeds it."""
+    mle = with_supremum(mle)
+    top, one_way = mle.maximum, _all_or_none(mle)
+    log_alpha, beta = (x + np.zeros(one_way.size) for x in (truth.log_alpha, truth.beta))
+    estimate = quantity.working(mle.family, top.log_alpha, np.exp(top.log_beta))
+    excess = estimate - quantity.working(mle.family, log_alpha, beta)
+    sign = np.where(one_way, one_way * quantity.direction, np.sign(excess))
+    return sign * np.sqrt(2 * drop_at_truth(mle, quantity, log_alpha, np.log(beta)))
 
 
 def _all_or_none(mle: MLE) -> Array:

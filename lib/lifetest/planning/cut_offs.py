@@ -15,7 +15,7 @@ from ..families.base import Family
 from ..intervals import weibull
 from ..intervals.ranks import order_statistic, quantile_error
 from ..intervals.resampling import BATCH
-from ..intervals.signed_root import drop_at_truth
+from ..intervals.signed_root import signed_root
 from ..likelihood.mle import MLE, maximum_likelihood
 from ..quantities import Beta, Quantity
 from ..samples.sample import Sample
@@ -53,18 +53,8 @@ def cut_offs(
     fits = map(fitted, in_turn(design, model, count, rng))
     if conditional:
         return _pooled(np.hstack([_given_the_pattern(mle, shares) for mle in fits]), shares)
-    roots = np.hstack([_signed_roots(mle, model, quantity) for mle in fits])[None]
+    roots = np.hstack([signed_root(mle, quantity, model) for mle in fits])[None]
     return np.hstack([[order_statistic(roots, p), quantile_error(roots, p)] for p in shares])
-
-
-def _signed_roots(mle: MLE, model: Family, quantity: Quantity) -> Array:
-    """At the true value, in each test; positive where the estimate exceeds it."""
-    top = mle.maximum
-    log_alpha, beta = (np.full(top.loglik.shape, x) for x in (model.log_alpha, model.beta))
-    estimate = quantity.working(mle.family, top.log_alpha, np.exp(top.log_beta))
-    excess = estimate - quantity.working(mle.family, log_alpha, beta)
-    sign = np.where(mle.likelihood.data.d > 0, np.sign(excess), -quantity.direction)
-    return sign * np.sqrt(2 * drop_at_truth(mle, quantity, log_alpha, np.log(beta)))
 
 
 def _given_the_pattern(mle: MLE, shares: Array) -> Array:
