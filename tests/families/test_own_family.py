@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import lifetest as lt
+import released
 
 pytestmark = pytest.mark.filterwarnings("ignore::lifetest.LifetestWarning")
 
@@ -111,3 +112,20 @@ def test_a_criterion_that_cannot_be_computed_chooses_no_plan(plan):
 def test_other_parameters_are_refused(names):
     with pytest.raises(ValueError, match="third parameter cannot be estimated"):
         type("Wider", (Kumaraswamy,), {"parameters": names})
+
+
+def test_a_profile_that_levels_off_has_no_peak_but_still_gives_bounds():
+    # As beta grows, the linear hazard becomes the Weibull's of shape 2.
+    model = released.LinearHazard(0.1, 8)
+    batch = lt.TypeII(40, 30).simulate(model, size=300, rng=3)
+    fit, limit = lt.fit(batch, type(model)), lt.fit(batch, lt.Weibull, fixed={"beta": 2})
+    # Its slope there, in 1 / beta, says whether the profile comes down to that limit.
+    t, units = batch.time, batch.failed + batch.withdrawn
+    slope = (1 / t).sum(axis=1) - 60 * (units * t).sum(axis=1) / (units * t**2).sum(axis=1)
+    assert 0.2 < np.mean(slope < 0) < 0.5
+    assert (fit.status == np.where(slope > 0, "interior", "none")).all()
+    assert (fit.loglik > limit.loglik)[slope > 0].all()
+    target = lt.Survival(1.0)
+    found = fit.interval(target, "calibrated", 0.8, size=19, rng=1)
+    assert "left out" not in found.note
+    assert found.contains(target(model)).mean() == pytest.approx(0.8, abs=0.06)

@@ -23,7 +23,7 @@ from .resampling import repeat_test
 
 #: Where the constrained maximum is first sought: steps from the true log beta, times 1 / sqrt(d).
 _NEAR = np.array([-8.0, -2.0, 0.0, 2.0, 8.0])[:, None]
-#: Inspected samples whose likelihood has no single peak, but is bounded.
+#: Samples whose likelihood has no single peak, but may be bounded.
 _BOUNDED = (Verdict.OVERLAP, Verdict.ONE_INSPECTION, Verdict.NO_AGEING, Verdict.STILL_RISING)
 
 
@@ -43,15 +43,15 @@ def with_supremum(mle: MLE) -> MLE:
     A likelihood ratio needs no more than that. The verdicts stay, so there is still no estimate.
     """
     rows = np.flatnonzero(np.isin(mle.maximum.verdict, _BOUNDED))
-    if not rows.size or mle.sample.lower is None or isinstance(mle, RegressionMLE):
+    if not rows.size or isinstance(mle, RegressionMLE):
         return mle
     likelihood, found = mle.likelihood.take(rows), np.array(mle.maximum[1:])
     # Further out than this the heights gain nothing, and alpha loses its digits.
     low, high = likelihood.grid(2)
-    nodes = np.clip(np.linspace(low - 10, high + 4, 15), *likelihood.extremes())
+    high = high + (10 if mle.family.beta_is_rate else 4)
+    nodes = np.clip(np.linspace(low - 10, high, 15), *likelihood.extremes())
     u, height = maximise(likelihood.height, nodes, steps=8)
-    timed = likelihood.data.kinds.density
-    bounded = timed is None or timed.units.sum(axis=0) == 0
+    bounded = likelihood.height(u + 1) < height + 0.1  # an unbounded one gains 1 or more
     found[:, rows] = np.where(bounded, [likelihood.point(u)[1], u, height], np.nan)
     return replace(mle, maximum=Maximum(mle.maximum.verdict, *found))
 
@@ -80,7 +80,12 @@ def best_model_with(mle: MLE, quantity: Quantity, value: Array) -> Family:
 
 def _best_u(likelihood: ProfileLikelihood, quantity: Quantity, value: Array, nodes: Array) -> Array:
     if likelihood.held is None:
-        return constrained_maximum(likelihood, quantity, value, nodes, steps=24)[0]
+        u, height = constrained_maximum(likelihood, quantity, value, nodes, steps=24)
+        # On a level stretch, take a model whose lives can be simulated without overflow.
+        low, high = likelihood.grid(2)
+        nearer = np.clip(u, low - 80, high + 80)[None]
+        level = constrained_maximum(likelihood, quantity, value, nearer, steps=0)[1] > height - 1e-6
+        return np.where(level, nearer[0], u)
 
     def nearness(u: Array) -> Array:  # with alpha known, the value settles beta
         found = quantity.working(likelihood.family, np.asarray(likelihood.held), np.exp(u))

@@ -137,8 +137,9 @@ def _scanned(likelihood: ProfileLikelihood) -> tuple[Array, Array, Array, Array]
         verdict[rows] = np.where(is_peak[wins], Verdict.INTERIOR.value, Verdict.STILL_RISING.value)
 
     # Slopes that are taken numerically can make a peak of rounding error on a level stretch.
-    exact = data.plain and isinstance(likelihood.inner, ClosedForm)
-    if not data.plain or data.x is not None:
+    usual = data.plain and built_in(family)
+    exact = usual and isinstance(likelihood.inner, ClosedForm)
+    if not usual or data.x is not None:
         low, high = likelihood.extremes()
         beside = np.clip([log_beta - 1, log_beta + 1], low, high)  # the ends may have lost digits
         level = likelihood.height(np.vstack([low, high, beside])).max(axis=0)
