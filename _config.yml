@@ -67,6 +67,7 @@ sphinx:
       - book/reference/architecture
       - book/reference/running
       - book/reference/publishing
+      - book/reference/changes
     latex_additional_files: [book/_print/book.sty]
     latex_docclass: {manual: book}
     latex_domain_indices: false

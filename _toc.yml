@@ -39,6 +39,7 @@ parts:
       - file: book/reference/files
       - file: book/reference/studies
       - file: book/reference/differences
+      - file: book/reference/changes
       - file: book/reference/speed
       - file: book/reference/adding-a-family
       - file: book/reference/architecture
