@@ -1,4 +1,4 @@
-"""The stored full-scale results are what the committed code and seeds give."""
+"""The stored full-scale results are whole, and their first designs recompute from their seeds."""
 
 import dataclasses
 import json

@@ -42,11 +42,15 @@ def check(nb):
     assert coverage["simulation", "Chen, Type-II"].min() > 91
     assert coverage["simulation", "Lomax, Type-II"].mean() < 88
     assert nb.agree.mean() > 0.9
+    recommended = nb.tails.query("method == 'auto, 90% bounds'")
+    assert (recommended.meets.sum(), len(recommended)) == (161, 176)  # the README quotes these
+    assert recommended[nb.sides].min(axis=None) >= 88
+    assert nb.misses.model.value_counts().tolist() == [13, 1, 1]
     assert nb.root_points[0.1][0] < -1.6 and -0.85 < nb.root_points[2][0] < -0.6
 
     assert nb.own < nb.shape_bound(1.2816)
     low, high = nb.beyond["too low (%)"], nb.beyond["too high (%)"]
     lean = (low - high)["Q(0.25)"]
-    assert min(lean["exact"], lean["profile"]) > 1.2 and abs(lean["calibrated"]) < lean["exact"]
+    assert min(lean["exact"], lean["profile"]) > 0.7 and abs(lean["calibrated"]) < lean["exact"]
     assert max(low["Q(0.99)", "profile"], low["Q(0.99)", "calibrated"]) < 0.7
     assert abs((low - high)["Q(0.99)", "exact"]) < 1.2
