@@ -24,7 +24,8 @@ TABLE = ROOT / "book/_live/times.csv"
 WAITING = f"""[...{live.PANEL}.model.cells].filter(c => c.executionState === "running").length"""
 #: Forget the last chapter's variables, and any of the library's warnings that it switched off.
 RESET = """import warnings
-warnings.filters[:] = [f for f in warnings.filters if f[2].__name__ != "LifetestWarning"]
+kinds = ("Warning", "LifetestWarning")
+warnings.filters[:] = [f for f in warnings.filters if f[2].__name__ not in kinds]
 %reset -f"""
 LOAD = f"""async (notebook) => {{
   await {live.PANEL}.sessionContext.session.kernel.requestExecute({{code: `{RESET}`}}).done;
