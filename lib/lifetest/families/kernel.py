@@ -61,9 +61,13 @@ class Kernel:
         return np.isinf(log_G) & np.isfinite(log_g) & (data.last > 0)
 
     def _floored(self, log_K: Array, data: LifeTable, beta: Array) -> Array:
-        """A K that underflows becomes the least float, as 0 would make the profile infinite."""
+        """A K that underflows becomes the least float, as 0 would make the profile infinite.
+
+        If g is not tiny too, G was lost by cancellation, and is far above that floor.
+        """
         if not (zero := log_K == -np.inf).any():
             return log_K
+        zero &= self.family.log_g(data.last, beta) < -600
         return np.where(zero & self.out_of_range(data, beta), np.log(data.n * 5e-324), log_K)
 
     def slopes(self, data: LifeTable, beta: Array) -> tuple[Array, Array, Array]:
