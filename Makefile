@@ -16,7 +16,7 @@ CHECK_PYTHON := import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11
 
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
-.PHONY: book pdf test lab lint notebooks studies bench env clean
+.PHONY: book pdf test check lab lint notebooks studies bench env clean
 
 # Execute every notebook and write the site, with its live chapters, to _build/html.
 # Warnings are errors.
@@ -36,6 +36,11 @@ pdf: $(READY)
 # The library's tests and doctests, every notebook against its stored outputs, and the site.
 test: $(READY)
 	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile
+
+# Lint, types and the library's fast tests. It leaves out the notebooks and the site.
+check: lint
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal -q \
+		-m "not slow" lib tests --ignore tests/book
 
 lab: $(READY)
 	$(BIN)/jupyter lab --allow-root book

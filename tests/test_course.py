@@ -81,6 +81,7 @@ def test_misuse_is_explained(shown, call, message):
         call()
 
 
+@pytest.mark.slow
 def test_setup_prints_the_same_on_every_machine():
     script = """
 import warnings, matplotlib.colors, numpy as np, pandas as pd

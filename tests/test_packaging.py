@@ -56,6 +56,7 @@ def test_the_wheel_holds_every_module_and_the_data(dist):
     assert names >= DATA | {file.relative_to(package).as_posix() for file in package.rglob("*.py")}
 
 
+@pytest.mark.slow
 def test_the_wheel_fits_its_own_data_without_the_books_tools(outside):
     target, options = outside
     script = f"""

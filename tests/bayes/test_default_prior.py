@@ -62,6 +62,7 @@ def test_a_known_beta_gives_the_gamma_law_and_the_prior_is_named():
     assert "flat in log alpha and log beta" in repr(again)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("unit", [1e-12, 1 / 8766, 1e9])
 @pytest.mark.parametrize(("family", "fixed"), [(lt.Weibull, None), (lt.Lomax, {"alpha": 2})])
 def test_results_only_rescale_with_the_unit_of_time(unit, family, fixed):

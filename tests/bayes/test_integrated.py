@@ -91,6 +91,7 @@ def chance_below(values, weight, x):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "name", "prior"), CASES)
 def test_summaries_agree_with_a_brute_force_grid(family, name, prior):
     post, (a, u, model, weight) = posterior_of(family, name, prior), brute(family, name, prior)
@@ -118,6 +119,7 @@ def test_summaries_agree_with_a_brute_force_grid(family, name, prior):
             assert chances == pytest.approx([0.025, 0.975], abs=3e-4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "name", "prior"), CASES)
 def test_predictions_agree_with_a_brute_force_grid(family, name, prior):
     post, (_, _, model, weight) = posterior_of(family, name, prior), brute(family, name, prior)
@@ -198,6 +200,7 @@ def test_with_alpha_known_only_beta_is_integrated(family):
         assert draws.params["alpha"] == pytest.approx(0.7)
 
 
+@pytest.mark.slow
 def test_a_hazard_that_hardly_depends_on_alpha_keeps_its_digits():
     post, t = posterior_of(lt.LogLogistic, "censored", None), 1e12  # there it is beta / t
     assert t * post.quantile(lt.Hazard(t), 0.1) == pytest.approx(post.quantile("beta", 0.1), 5e-4)
@@ -255,6 +258,7 @@ def test_samplers_that_need_conjugacy_name_one_that_does_not(method):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", TWINS)
 def test_a_change_of_unit_only_rescales(family):
     def summaries(unit):
@@ -285,6 +289,7 @@ def test_tiny_intervals_give_the_conjugate_results_infinite_ones_included(family
     assert summaries(widened) == pytest.approx(summaries(lower), 1e-4, nan_ok=True)
 
 
+@pytest.mark.slow
 def test_a_batch_gives_each_sample_its_own_posterior():
     lower, upper = (np.tile(x, (20, 1)) for x in ROWS["inspected"][:2])
     count = np.random.default_rng(1).integers(1, 6, (20, 5))
@@ -339,6 +344,7 @@ IMPROPER = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", TWINS)
 @pytest.mark.parametrize(("sample", "words", "mended"), IMPROPER)
 def test_an_improper_posterior_is_refused_with_its_reason(sample, words, mended, family):

@@ -53,6 +53,7 @@ def test_estimates_risks_and_quantiles_equal_a_two_dimensional_grid(model):
             assert post.risk(target, loss) == pytest.approx(nearby[1], 1e-4), (target, loss)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [None, {"alpha": 0.8}, {"beta": 3}])
 @pytest.mark.parametrize(
     "target", ["free", lt.Survival(0.3), lt.Hazard(0.3), lt.Quantile(0.3)], ids=str

@@ -19,6 +19,7 @@ def wu():
     return lt.posterior(datasets.load("wu_progressive"), lt.Chen, VAGUE)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("fixed", [None, {"alpha": 0.02}, {"beta": 0.5}])
 def test_each_sampler_agrees_with_quadrature(method, fixed):

@@ -61,6 +61,7 @@ def test_level_is_not_exceeded_when_many_fits_are_at_the_limit():
     assert ((rejected > 0.02) & (rejected < 0.06)).all()
 
 
+@pytest.mark.slow
 def test_level_is_not_exceeded_under_random_censoring():
     rng, found = np.random.default_rng(3), []
     for _ in range(400):
@@ -140,6 +141,7 @@ def test_weighted_statistics_equal_their_definitions(last):
     assert found["ad"] == pytest.approx(7 * integral(squared_gap) / integral(lambda t: 1))
 
 
+@pytest.mark.slow
 def test_level_under_heavy_random_censoring():
     # Unweighted, Kolmogorov-Smirnov rejects under 2% of these.
     batch = IndependentCensoring(50, lt.Exponential(1.2)).simulate(lt.Weibull(1, 1.5), 3000, rng=1)
@@ -162,6 +164,7 @@ def rounded(t, step=0.25, least=1):
     return np.maximum(np.round(t / step), least) * step
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "record"),
     [

@@ -48,6 +48,7 @@ def test_json_holds_the_librarys_numbers(record):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 def test_conventional_parameters_lie_in_their_intervals(record, family):
     name = "wu_progressive" if family == "gompertz" else "insulating_fluid_34kv"
@@ -148,6 +149,7 @@ def test_help_and_usage(capsys, arguments, status, text):
     assert text in "".join(capsys.readouterr())
 
 
+@pytest.mark.slow
 def test_an_ascii_console_and_a_closed_pipe():
     command = [sys.executable, "-m", "lifetest", "fit", "-"]
     given = {
@@ -164,6 +166,7 @@ def test_an_ascii_console_and_a_closed_pipe():
     assert (done.returncode, done.stderr) == (141, b"")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "loglik", "fields", "text"),
     [

@@ -38,6 +38,7 @@ def test_terms_and_use_conditions_give_survregs_results(record):
     assert "pooled" not in " ".join(fit["warnings"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize("use", [[], ["--use", "celsius=130"]])
 def test_every_family_takes_terms(run, family, use):
@@ -73,6 +74,7 @@ def test_a_coefficient_that_runs_away_is_no_estimate(record, tmp_path):
     assert (fit["status"], fit["lives"]["b10"]["estimate"]) == ("none", None)
 
 
+@pytest.mark.slow
 def test_modes(record, run):
     fit = record(MELANOMA, "--by-mode", "--side", "lower")["fits"][0]
     modes = lt.fit_modes(lt.read(MELANOMA), lt.Weibull)
@@ -82,6 +84,7 @@ def test_modes(record, run):
     assert "Mode melanoma: 57 failed" in run(MELANOMA, "--by-mode")[1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "arguments",
     [

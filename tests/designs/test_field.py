@@ -119,6 +119,7 @@ def test_the_pairs_bootstrap_keeps_whole_records():
         assert set(drawn.itertuples(index=False)) <= set(own.itertuples(index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", ["once", "visits", "late"])
 def test_calibrated_intervals_cover(kind):
     fits = lt.fit(records(kind, 300, 40, 1), lt.Weibull)
@@ -126,6 +127,7 @@ def test_calibrated_intervals_cover(kind):
     assert found.contains(2)[fits.status == "interior"].mean() == pytest.approx(0.8, abs=0.07)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", FAMILIES.values())
 def test_every_family_is_resampled(family):
     fit, target = lt.fit(records("visits late", 1, 30, 4), family), lt.Quantile(0.5)

@@ -21,6 +21,7 @@ def unit_by_unit(sizes, removed, rng):
     return failures, last, lives[unit]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sizes", "removed"),
     [

@@ -114,6 +114,7 @@ def test_other_parameters_are_refused(names):
         type("Wider", (Kumaraswamy,), {"parameters": names})
 
 
+@pytest.mark.slow
 def test_a_profile_that_levels_off_has_no_peak_but_still_gives_bounds():
     # As beta grows, the linear hazard becomes the Weibull's of shape 2.
     model = released.LinearHazard(0.1, 8)

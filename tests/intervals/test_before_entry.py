@@ -17,6 +17,7 @@ RESULTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("make", RESULTS.values(), ids=RESULTS)
 def test_every_kind_of_result_says_so(make):
     result = make()

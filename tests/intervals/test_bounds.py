@@ -92,6 +92,7 @@ def test_the_calibrated_bound_is_exact_for_the_exponential(level):
     assert found.lower == pytest.approx(10 / stats.gamma.ppf(level, 2), rel=0.015)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("design", [lt.TypeII(20, 6), lt.TypeI(20, MODEL.quantile(0.3))], ids=repr)
 def test_calibration_mends_each_tail(design):
     fit, b1 = lt.fit(design.simulate(MODEL, size=3000, rng=4), lt.Weibull), lt.Quantile(0.01)
@@ -120,6 +121,7 @@ def test_with_no_failures_the_reason_points_to_the_bound_that_exists():
     assert [*fit.interval(lt.Survival(1000), "auto", 0.9, side="upper")] == [0, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fit", "target", "chosen"),
     [
@@ -143,6 +145,7 @@ def test_the_profile_interval_says_when_failures_are_too_few():
     assert "rough" in LOMAX.interval(B10, side="lower").note
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "ask",
     [

@@ -45,6 +45,7 @@ def test_ends_for_beta_solve_the_chi_square_equations(model):
     assert list(lt.fit(sample, family).interval("beta", "exact", 0.9)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 @pytest.mark.parametrize(("method", "known"), [("exact", False), ("exact", True), ("wu", False)])
 def test_beta_is_covered_exactly(model, method, known):

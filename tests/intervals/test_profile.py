@@ -28,6 +28,7 @@ def constrained_maximum(sample, name, target, value):
     return oracles.loglik(sample, name, alpha, BETAS).max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", TWO_PARAMETER, ids=name_of)
 @pytest.mark.parametrize("seed", [1, 2])
 def test_the_likelihood_ratio_at_each_end_is_the_chi_square_point(model, seed):

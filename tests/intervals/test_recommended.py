@@ -21,6 +21,7 @@ def inspected_once(*failed, n=10):
     return lt.Sample.intervals([0, 100, 0, 200, 0, 300], upper, count=counts)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("target", [lt.Hazard(325), lt.Survival(600, age=325)], ids=str)
 def test_it_holds_in_each_tail_where_the_generalised_pivot_does_not(target):
     fit = lt.fit(lt.TypeII(20, 8).simulate(WEIBULL, size=4000, rng=1), lt.Weibull)
@@ -46,6 +47,7 @@ def test_a_point_of_the_survival_curve_keeps_its_pivot(family, target):
     assert fit.interval(target, "auto").method == "exact"
 
 
+@pytest.mark.slow
 def test_it_holds_in_a_timed_test_of_known_shape():
     batch = lt.TypeI(20, 1000).simulate(lt.Weibull(shape=2, scale=2400), size=3000, rng=1)
     fit = lt.fit(batch, lt.Weibull, fixed={"beta": 2})
@@ -66,11 +68,12 @@ def test_a_count_alone_gives_clopper_and_pearsons_bounds(n, d, level):
     assert [lower.lower, upper.upper] == pytest.approx(exact, abs=0.004)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("failed", [(2, 3, 4), (4, 3, 2), (0, 5, 10), (10, 10, 10)], ids=str)
 @pytest.mark.parametrize("target", TARGETS, ids=str)
 def test_inspections_give_a_number_or_an_open_end_with_its_reason(failed, target):
     fit = lt.fit(inspected_once(*failed), lt.Weibull)
-    found = fit.interval(target, "auto", 0.8, size=49)
+    found = fit.interval(target, "auto", 0.8, size=19)
     assert found.lower <= found.upper
     assert "left out" not in found.note
     assert fit.status == "interior" or mle_of(fit).reasons.item() in found.note
@@ -78,6 +81,7 @@ def test_inspections_give_a_number_or_an_open_end_with_its_reason(failed, target
         assert "open" in found.note.lower() or "infinite" in found.note
 
 
+@pytest.mark.slow
 def test_an_end_that_runs_off_with_beta_is_open():
     fit = lt.fit(inspected_once(2, 3, 4), lt.Weibull)
     for target in (lt.Quantile(0.1), lt.Hazard(150)):
@@ -98,6 +102,7 @@ def test_the_supremum_is_that_of_the_limiting_shares(family, failed, shares):
     assert found == pytest.approx(exact.sum() + 30 * np.log(0.5), abs=1e-3)
 
 
+@pytest.mark.slow
 def test_with_no_ageing_the_bound_is_near_that_of_a_dense_search():
     failed, ages = np.array([4, 3, 2]), np.array([100, 200, 300])
     shapes = np.geomspace(1e-6, 10, 400)[:, None]

@@ -52,6 +52,7 @@ def rescaled(sample, factor):
     return lt.Sample.intervals(rows.lower * factor, rows.upper * factor, rows["count"], entry=entry)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("model", MODELS, ids=name)
 def test_no_brute_force_search_beats_the_fit(model, kind):
@@ -88,6 +89,7 @@ def test_other_families_find_no_maximum_there_either(which, family):
     assert lt.fit(case(which), family).status == "none"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [lt.Weibull, lt.Lognormal, lt.Chen])
 def test_the_pareto_limit_is_reported(family):
     sample = case("entry_pareto_limit")
@@ -132,6 +134,7 @@ def test_families_with_a_pareto_tail_reach_it_by_another_way(family):
     assert fit.estimate("shape") == pytest.approx(index)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", SCALED, ids=name)
 @pytest.mark.parametrize("kind", ["inspected", "mixed"])
 def test_a_change_of_unit_only_rescales(model, kind):
@@ -185,6 +188,7 @@ def test_a_batch_is_its_samples_one_by_one(model):
         assert fits.loglik == pytest.approx([fit.loglik for fit in each], nan_ok=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=name)
 def test_information_and_profile_ends_agree_with_the_peers_likelihood(model):
     family = type(model)

@@ -28,6 +28,7 @@ def fitted(dataset, subset, family, formula):
     return lt.fit(sample, FAMILIES[family], terms=TERMS[formula])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", CASES, ids="-".join)
 def test_the_fit_is_the_references(key):
     fit, rows = fitted(*key), CASES[key]

@@ -169,6 +169,7 @@ def test_chen_terms_that_overflow_still_fit():
     assert "exp(-2" in repr(fit)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", TWO_PARAMETER, ids=name_of)
 @pytest.mark.parametrize("value", [1e-4, 0.5, 30.0])
 def test_either_parameter_may_be_fixed(model, value):

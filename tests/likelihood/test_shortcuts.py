@@ -68,6 +68,7 @@ SCANNED += [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("family", "batch"), SCANNED)
 def test_the_quick_scan_finds_what_the_general_one_does(family, batch, monkeypatch):
     log_alpha, u, height = scanned_quickly(batch, family)

@@ -56,6 +56,7 @@ def errors(model, rows, unit):
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("covariate", [False, True], ids=["plain", "regression"])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("model", STEEP, ids=name_of)
@@ -64,6 +65,7 @@ def test_standard_errors_do_not_depend_on_the_unit(model, kind, covariate):
     assert errors(model, rows, 1e9) == pytest.approx(errors(model, rows, 1), rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("covariate", [False, True], ids=["plain", "regression"])
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("model", STEEP + UNSCALED, ids=name_of)

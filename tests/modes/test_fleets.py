@@ -121,6 +121,7 @@ def test_units_that_failed_by_another_mode_are_not_at_risk():
         assert "among 50 units" in found.target
 
 
+@pytest.mark.slow
 def test_the_level_holds_where_the_plug_in_interval_fails():
     table = fleets.parts(400, 19)[2].run().set_index("method")["coverage"]
     assert table["plug-in"] < 0.5

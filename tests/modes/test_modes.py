@@ -36,6 +36,7 @@ def test_melanoma_agrees_with_survreg(family, loglik):
     assert modes["melanoma"].loglik == pytest.approx(loglik, abs=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("target", "late"),
     [

@@ -22,6 +22,7 @@ def hessians(batch, model):
     return total
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS, ids=repr)
 @pytest.mark.parametrize(
     "design",
@@ -107,6 +108,7 @@ def test_how_often_to_inspect():
     assert len(plan.design.times) == np.argmax(errors <= 0.153) + 1 > 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS[:3], ids=repr)
 def test_searches_agree_with_forecasts(model):
     target = lt.Quantile(0.1)

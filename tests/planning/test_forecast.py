@@ -170,6 +170,7 @@ def test_contrasts_of_exponential_groups():
     assert result.standard_error(lt.SurvivalDifference(1)) == pytest.approx(expected)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("known", [(), "alpha", "beta"])
 def test_standard_errors_match_the_scatter_of_large_tests(known):
     design, model = lt.AdaptiveProgressive([1] * 300, 1.5), lt.Chen(0.3, 0.5)

@@ -31,6 +31,7 @@ def test_exhaustive_search_against_a_forecast_of_every_scheme(model):
         assert (plan.design, plan.duration) == (winner.design, winner.duration)
 
 
+@pytest.mark.slow
 def test_the_heuristic_against_exhaustive_search():
     rng, efficiency = np.random.default_rng(0), []
     for case in range(30):

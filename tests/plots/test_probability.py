@@ -24,6 +24,7 @@ def line(ax, label):
     return found.get_xydata().T
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [lt.Weibull, lt.Lognormal, lt.LogLogistic, lt.Exponential])
 def test_a_family_is_straight_on_its_own_paper(family, ax):
     fit = lt.fit(FANS, family)

@@ -49,6 +49,7 @@ def test_later_failures_match_direct_simulation(units, rank):
     assert [np.mean(times <= end) for end in found] == pytest.approx(TAILS, abs=0.001)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "fixed"),
     [(lt.Weibull(0.01, 2), None), (lt.Chen(0.1, 0.5), None), (lt.Lomax(0.5, 0.1), {"alpha": 0.5})],
@@ -72,6 +73,7 @@ def test_the_next_failure_is_covered_after_a_type_one_test(options):
     assert covers(found, np.where(lives > end, lives, np.inf).min(axis=1))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [lt.Lomax, lt.Chen])
 def test_posterior_covers_when_the_truth_comes_from_the_prior(family):
     rng, size = np.random.default_rng(8), 1000

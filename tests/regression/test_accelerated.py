@@ -121,6 +121,7 @@ def test_units_keep_their_covariates_and_entry_ages(kind):
     assert failed.mean() == pytest.approx(x @ chance, abs=4 * failed.std() / np.sqrt(2000))
 
 
+@pytest.mark.slow
 def test_calibration_and_the_studentised_bootstrap_find_students_t():
     x = np.repeat([1.0, 2.0, 3.0], 2)
     y = np.array([5.1, 4.4, 3.2, 3.9, 2.6, 1.7])
@@ -142,6 +143,7 @@ def test_the_bootstrap_agrees_with_the_profile_in_a_large_test(resample):
     assert tuple(found) == pytest.approx(tuple(fit.interval("celsius", level=0.8)), abs=0.008)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [lt.Weibull, lt.Lognormal])
 def test_the_concave_climb_agrees_with_the_general_search(family, monkeypatch):
     fit = lt.fit(MIXED.simulate(life_stress(), size=1, rng=5), family, terms=TERMS)
@@ -219,6 +221,7 @@ def test_a_study_knows_the_truth(tmp_path):
     assert errors == pytest.approx(table["rmse"][:2].tolist(), rel=0.12)
 
 
+@pytest.mark.slow
 def test_the_coverage_study_holds_each_tail():
     table = accelerated.parts(600, 19)[1].run()
     holds = table.loc[table["method"] == "auto, 90% bounds", ["lower_holds", "upper_holds"]]
@@ -257,6 +260,7 @@ def test_the_chance_of_no_mle_is_that_of_no_failure_at_the_low_stress():
     assert found.no_mle == pytest.approx(MODEL.at(celsius=80).survival(1600) ** 20, abs=0.035)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("levels", [2, 3])
 def test_the_best_levels_beat_a_grid(levels):
     plan = lt.planning.best_levels(MODEL, B10, units=20, end=3000, highest=120, levels=levels)

@@ -39,6 +39,7 @@ def start(model):
     return [model.log_alpha, 0.7, np.log(model.beta)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [{"inspected": 0.5}, {"entry": 0.5}], ids=["inspected", "late"])
 @pytest.mark.parametrize("model", MODELS, ids=name)
 def test_the_maximum_is_that_of_a_general_optimiser(model, kind):
@@ -53,6 +54,7 @@ def test_the_maximum_is_that_of_a_general_optimiser(model, kind):
     assert fit.model.at(x=-1).params == pytest.approx(low.params)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [MODELS[0], MODELS[3], MODELS[7]], ids=name)
 def test_intervals_and_errors_agree_with_the_peers_likelihood(model):
     family, sample = type(model), stressed_sample(np.random.default_rng(3), model, 20)
@@ -189,6 +191,7 @@ def test_a_maximum_exists_just_when_the_linear_programme_says(family):
     assert ((lower == 0) | (upper == np.inf))[no_ageing].all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("family", [lt.Weibull, lt.Gamma, lt.Lomax, lt.Exponential])
 def test_a_batch_gives_what_its_samples_give(family):
     rng, x = np.random.default_rng(5), np.repeat([1.0, 2.0, 4.0], 6)

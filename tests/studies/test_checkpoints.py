@@ -104,6 +104,7 @@ study = lt.Study(designs, Mine(1, 2), make(1 / 3), replicates=400, block=BLOCK)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("block", [40, 400], ids=["first block", "probe"])
 def test_an_edit_to_any_column_is_refused_however_it_is_written(tmp_path, block):
     def run(old="", new=""):

@@ -44,6 +44,7 @@ def test_every_cell_for_the_tails_expects_five_failures():
             assert min(group.failures.mean() for group in groups) > 4.8, (kind, label)
 
 
+@pytest.mark.slow
 def test_the_field_parts_are_included_with_seeds_of_their_own():
     parts = coverage.study(4)
     by_kind = {kind: part for part in parts for kind in part.models}

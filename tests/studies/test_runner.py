@@ -55,6 +55,7 @@ def test_figures_and_their_errors_match_closed_forms():
     assert row["coverage"] <= 1 - row["no_interval"] == pytest.approx(1 - row["no_estimate"])
 
 
+@pytest.mark.slow
 def test_results_depend_on_the_seed_and_not_on_the_workers():
     alone = study().run()
     pd.testing.assert_frame_equal(study().run(workers=2), alone, check_exact=True)
@@ -81,6 +82,7 @@ print(study.run(checkpoint=sys.argv[1]).to_csv())
 """
 
 
+@pytest.mark.slow
 def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
     script, calls = tmp_path / "study.py", tmp_path / "calls"
     script.write_text(SCRIPT)
@@ -103,6 +105,7 @@ def test_a_killed_study_resumes_with_nothing_lost(tmp_path):
     assert resumed == start("whole").communicate()[0]
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_survives_the_death_of_a_worker(tmp_path):
     from distributed import LocalCluster
 

@@ -65,12 +65,14 @@ def command(folder):
         parent.wait()
 
 
+@pytest.mark.slow
 def test_workers_end_with_a_killed_parent(tmp_path):
     with command(tmp_path) as (parent, workers):
         parent.kill()
         wait_for(lambda: all(map(ended, workers)))
 
 
+@pytest.mark.slow
 def test_the_command_reports_a_killed_worker_in_one_line(tmp_path):
     with command(tmp_path) as (parent, workers):
         workers[0].kill()
@@ -80,6 +82,7 @@ def test_the_command_reports_a_killed_worker_in_one_line(tmp_path):
     assert line.endswith(f"{tmp_path / '.checkpoints'}. To resume, run the same command again.")
 
 
+@pytest.mark.slow
 def test_the_command_says_how_to_resume_after_ctrl_c(tmp_path):
     with command(tmp_path) as (parent, _):
         os.killpg(parent.pid, signal.SIGINT)  # a terminal signals the workers too
@@ -90,6 +93,7 @@ def test_the_command_says_how_to_resume_after_ctrl_c(tmp_path):
     assert any(tmp_path.rglob("*.npz"))
 
 
+@pytest.mark.slow
 def test_a_killed_worker_is_one_short_error_and_the_run_resumes(tmp_path):
     tester = os.getpid()
 
@@ -105,6 +109,7 @@ def test_a_killed_worker_is_one_short_error_and_the_run_resumes(tmp_path):
     assert study(deadly).run(checkpoint=tmp_path).equals(study(deadly).run())
 
 
+@pytest.mark.slow
 def test_a_block_that_kills_a_clusters_workers_is_one_error(tmp_path):
     from distributed import LocalCluster
 
@@ -126,6 +131,7 @@ def test_a_block_that_kills_a_clusters_workers_is_one_error(tmp_path):
         study(deadly).run(scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "message"),
     [("never", "has had no workers for 1 s"), ("left", "has had no workers"), ("lost", "was lost")],
@@ -184,6 +190,7 @@ def test_ctrl_c_says_how_to_resume(tmp_path, kept, advice):
         study(interrupted).run(checkpoint=tmp_path if kept else None)
 
 
+@pytest.mark.slow
 def test_idle_workers_do_not_fill_a_checkpoint_with_old_code(tmp_path, monkeypatch):
     monkeypatch.syspath_prepend(tmp_path)
     for value in (1, 22):

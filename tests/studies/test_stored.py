@@ -24,6 +24,7 @@ def test_the_stored_table_is_at_full_scale(name):
     assert set(zip(table["design"], table["model"], strict=True)) == cells
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "estimators"), [("chen", 3), ("binomial", None), ("joint", 2), ("coverage", 3)]
 )
