@@ -20,11 +20,11 @@ def contents(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
 
 
-def alter(path, line, field, replicates=slice(None)):
+def alter(path, line, field, replicates=slice(None), factor=0.9):
     """Make a block one that its release got wrong."""
     with np.load(path) as block:
         keys, values = block["keys"], block["values"]
-    values[line, field, replicates] *= 0.9
+    values[line, field, replicates] *= factor
     np.savez(path, keys=keys, values=values)
 
 
@@ -181,3 +181,11 @@ def test_a_short_last_block_opens_whole(tmp_path):
     study = lt.Study(designs, lt.Exponential(2.0), stored, replicates=6, block=4, seed=1)
     table = study.run(checkpoint=shutil.copytree(DATA / "checkpoint-v1", tmp_path / "copy"))
     assert table[["mean", "width"]].to_numpy().tolist() == [[7 / 6, 20], [7 / 6, 5]]
+
+
+@pytest.mark.parametrize("factor", [1.0001, np.nan], ids=["fifth digit", "no estimate"])
+def test_a_mended_standard_error_or_verdict_is_no_edit(tmp_path, factor):
+    earlier(bounds("wald"), tmp_path)
+    alter(tmp_path / "cell0-block0.npz", 0, 2, slice(20), factor)
+    with pytest.warns(lt.LifetestWarning, match=r"finished \(1\)"):
+        assert len(bounds("wald").run(checkpoint=tmp_path).attrs["not_reproduced"]) == 1

@@ -15,12 +15,14 @@ from .summary import FIELDS, Estimate
 
 #: The methods of interval whose ends a release has corrected, with those that "auto" chose.
 CORRECTED = ("calibrated", "exact")
-#: The share of replicates in which other software may stop a search elsewhere, or mend a verdict.
+#: The share of replicates in which other software may stop a search elsewhere.
 ODD_REPLICATES = 0.02
 #: Processors round differently, so figures are compared to six digits.
 TOLERANCE = 1e-6
+#: Other software may take its derivatives otherwise, and so agree only to three digits.
+ROUGHLY = 1e-3
 
-WORDS = {"lower": "lower end", "upper": "upper end", "line": "whole line"}
+WORDS = {"lower": "lower end", "upper": "upper end"}
 
 
 class Difference(NamedTuple):
@@ -49,14 +51,16 @@ def differences(stored: Block, fresh: Block) -> list[Difference]:
         return [Difference("the order of the lines", False)]
     other, found = stored.software != fresh.software, []
     for name, values, revised in zip(names, fresh.values, fresh.revised, strict=True):
-        shares = {"line": 1.0}
-        if name in old:
-            shares = dict(zip(FIELDS, map(_share_unequal, old[name], values), strict=True))
-        for field, share in shares.items():
-            if share > 0:
-                excused = share <= ODD_REPLICATES or (revised and field in WORDS)
+        if name not in old:
+            found.append(Difference(f"the whole line of {name[0]}", other and revised))
+            continue
+        for field, before, now in zip(FIELDS, old[name], values, strict=True):
+            if _unequal(before, now, TOLERANCE).any():
+                # A mended verdict gives or takes away an estimate, or opens an end.
+                figures = np.isfinite(before) & np.isfinite(now) & ((now != 0) | (field != "lower"))
+                odd = np.mean(_unequal(before, now, ROUGHLY) & figures) <= ODD_REPLICATES
                 column = f"the {WORDS.get(field, field)} of {name[0]}"
-                found.append(Difference(column, other and excused))
+                found.append(Difference(column, other and (odd or (revised and field in WORDS))))
     return found
 
 
@@ -69,8 +73,8 @@ def _names(block: Block) -> list[tuple[str, str]]:
 
 
 @quiet
-def _share_unequal(old: Array, new: Array) -> float:
+def _unequal(old: Array, new: Array, tolerance: float) -> Array:
     finite = np.abs(old[np.isfinite(old)])
     # A figure near 0 may be the difference of two that are not, and then has fewer digits.
-    floor = TOLERANCE * np.quantile(finite, 0.5, method="lower") if finite.size else 0.0
-    return float(np.mean(~np.isclose(new, old, rtol=TOLERANCE, atol=floor, equal_nan=True)))
+    floor = tolerance * np.quantile(finite, 0.5, method="lower") if finite.size else 0.0
+    return ~np.isclose(new, old, rtol=tolerance, atol=floor, equal_nan=True)
