@@ -21,6 +21,8 @@ from .signed_root import Repeats, best_model_with, runs_away, simulated_roots, w
 ROUNDS = 3
 #: A root that moves by less than this changes a 90% level by about one point at most.
 SLIGHT = 0.06
+#: A lower and an upper end that set no limit.
+OPEN = np.array([[-np.inf], [np.inf]])
 #: Verdicts that put the data or the search in doubt. They give no interval, not an open one.
 FAULTS = (Verdict.FAILURE_AT_ZERO, Verdict.IMPOSSIBLE, Verdict.STALLED, Verdict.NUMERICAL)
 
@@ -38,7 +40,8 @@ def calibrated(
     mle, generator = with_supremum(mle), validate.generator(rng)
     together = confidence.side == "both" and (size + 1) * confidence.tail < 1 - 1e-9
     starts = confidence.keep(*working_range(mle, quantity, drop_for(confidence.central)))
-    ends, errors = np.array([[[-np.inf], [np.inf]], [[0.0], [0.0]]]) + np.zeros(starts[0].size)
+    errors = np.zeros(np.shape(starts))
+    ends = errors + OPEN
     sought = [i for i, side in enumerate(SIDES) if confidence.side in (side, "both")]
     simulated = []
     for i in tracked(sought, "Calibrating"):
@@ -81,7 +84,7 @@ def _fill_in(ends: Array, starts: Array, mle: MLE) -> list[str]:
         notes.append("The test could not be simulated at an end, so that is the profile's end.")
     no_estimate = (verdict > Verdict.LIMIT) & ~np.isin(verdict, FAULTS)
     if (unknown := np.isnan(ends) & no_estimate).any():
-        np.copyto(ends, [[-np.inf], [np.inf]], where=unknown)
+        np.copyto(ends, OPEN, where=unknown)
         notes.append("With no estimate to start from, an end is left open.")
     if (
         not mle.batched
@@ -94,9 +97,8 @@ def _fill_in(ends: Array, starts: Array, mle: MLE) -> list[str]:
 
 def _root_error(below: float, size: int | Array) -> Array:
     """The standard error of a quantile of so many standard normal roots."""
-    return np.sqrt(below * (1 - below) / size) / (
-        np.exp(-(ndtri(below) ** 2) / 2) / np.sqrt(2 * np.pi)
-    )
+    density = np.exp(-(ndtri(below) ** 2) / 2) / np.sqrt(2 * np.pi)
+    return np.sqrt(below * (1 - below) / size) / density
 
 
 def _clumped(repeats: Repeats, below: float) -> Array:
@@ -176,7 +178,7 @@ def no_failures(mle: MLE, rows: Array, quantity: Quantity, level: float) -> Arra
 
     Given when the units were withdrawn, that chance is the likelihood: nothing is simulated.
     """
-    ends = np.full((2, rows.size), np.inf) * [[-1], [1]]
+    ends = np.tile(OPEN, rows.size)
     likelihood, sign = mle.likelihood.take(rows), quantity.direction
 
     def bound(u: Array) -> Array:
